@@ -1,0 +1,38 @@
+"""Declarations that several models share, so that one name means one thing along the calibration ladder."""
+
+import numpy as np
+
+from radcal.models.interface import FRACTION, NON_NEGATIVE, POSITIVE, Array, Input, Range
+from radcal.planck import T_CMB
+
+MEMO_434 = "Mangum (2002), ALMA Memo 434"
+
+FREQUENCY = Input(
+    "frequency", "GHz", "sky frequency of the signal", Range(1e-3, 1e5), "230 GHz",
+    usual=(0.01, 10_000), noun="a radio frequency",
+)  # fmt: skip
+ETA_L = Input(
+    "eta_l", "", "forward efficiency: rear spillover, blockage and ohmic loss", FRACTION, "0.98 +- 0.01",
+    usual=(0.3, 1), span=(0.8, 1), noun="an efficiency", decibels=True,
+)  # fmt: skip
+T_BG = Input("T_bg", "K", "cosmic background temperature", NON_NEGATIVE, default=T_CMB, usual=(0, 100))
+BANDWIDTH = Input("bandwidth", "GHz", "bandwidth before detection", POSITIVE, "1 GHz", "setting", needs_unit=True)
+BEAM_WIDTH = Input("beam_width", "arcsec", "full width of the main beam at half power", POSITIVE, "27 +- 0.3 arcsec")
+
+
+def efficiency(name: str, meaning: str, example: str, when: str = "") -> Input:
+    return Input(name, "", meaning, FRACTION, example, when=when, noun="an efficiency", decibels=True)
+
+
+def load_temperature(name: str, meaning: str, example: str, usual: tuple[float, float]) -> Input:
+    return Input(name, "K", meaning, POSITIVE, example, usual=usual, noun="a load")
+
+
+def indistinguishable(first: Array, second: Array) -> Array:
+    """Whether two levels are equal to within rounding, so that their difference calibrates nothing."""
+    return np.abs(first - second) <= 1e-12 * (np.abs(first) + np.abs(second))
+
+
+def radiometric_noise(level: Array, bandwidth: Array, time: Array) -> Array:
+    """The radiometer equation, for a bandwidth in GHz and a time in seconds."""
+    return level / np.sqrt(bandwidth * 1e9 * time)

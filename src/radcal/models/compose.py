@@ -1,0 +1,89 @@
+"""Equations built from others: one that feeds another's input, and terms added from outside."""
+
+from collections.abc import Iterator, Mapping
+
+from radcal.models.interface import Array, Condition, Derived, Equation, Estimates, Function, Input, Values
+
+
+def _estimates(values: Values, u: Values) -> Estimates:
+    at = Estimates(values)
+    at.u = dict(u)
+    return at
+
+
+def with_extra_terms(equation: Equation, terms: tuple[Input, ...]) -> Equation:
+    """Multiply the result by 1 + each relative term, and add each absolute one, which is marked as a difference."""
+
+    def function(x: Values, at: Estimates) -> Array:
+        result = equation.function(x, at)
+        for term in sorted(terms, key=lambda term: term.difference):
+            result = result + x[term.name] if term.difference else result * (1 + x[term.name])
+        return result
+
+    return equation._replace(inputs=equation.inputs + terms, function=function) if terms else equation
+
+
+def renamed(equation: Equation, names: Mapping[str, str]) -> Equation:
+    """The same equation, with some of its inputs under other names."""
+
+    def inner(values: Values) -> Values:
+        return {**values, **{old: values[new] for old, new in names.items() if new in values}}
+
+    def inner_at(at: Estimates) -> Estimates:
+        return _estimates(inner(at), inner(at.u))
+
+    def conditions(at: Estimates) -> Iterator[Condition]:
+        for condition in equation.conditions(inner_at(at)):
+            yield condition._replace(inputs=tuple(names.get(name, name) for name in condition.inputs))
+
+    if not names:
+        return equation
+    return equation._replace(
+        inputs=tuple(declared._replace(name=names.get(declared.name, declared.name)) for declared in equation.inputs),
+        function=lambda x, at: equation.function(inner(x), inner_at(at)),
+        noise=lambda at: {names.get(name, name): u for name, u in equation.noise(inner_at(at)).items()},
+        conditions=conditions,
+        derived=lambda at: equation.derived(inner_at(at)),
+    )
+
+
+def fed_by(equation: Equation, fed: Input, source: Equation, scale: float) -> Equation:
+    """`equation` with its input `fed` replaced by the result of `source`. Inputs of one name are one quantity."""
+
+    def filled(at: Estimates) -> Estimates:
+        return _estimates({**at, fed.name: scale * source.function(at, at)}, {**at.u, fed.name: 0.0})
+
+    def through(function: Function) -> Function:
+        return lambda x, at: function({**x, fed.name: scale * source.function(x, at)}, filled(at))
+
+    def noise(at: Estimates) -> Values:
+        return {**source.noise(at), **equation.noise(filled(at))}
+
+    def conditions(at: Estimates) -> Iterator[Condition]:
+        yield from source.conditions(at)
+        at = filled(at)
+        message = (
+            f"{fed.name} comes out beyond its range, {fed.range.describe(fed.unit)}. Check the scenario it is from"
+        )
+        yield Condition(~fed.range.holds(at[fed.name]), message, (), "impossible")
+        yield from equation.conditions(at)
+
+    def derived(at: Estimates) -> Iterator[Derived]:
+        at = filled(at)
+        yield Derived(fed.name, at[fed.name], fed.unit, f"{source.quantity} from another scenario")
+        yield from equation.derived(at)
+
+    inputs = {declared.name: declared for declared in source.inputs}
+    for declared in equation.inputs:
+        # A shared input is a term of the budget if either equation makes it one.
+        if declared.name != fed.name and (declared.name not in inputs or inputs[declared.name].kind == "setting"):
+            inputs[declared.name] = declared
+    return equation._replace(
+        inputs=tuple(inputs.values()),
+        function=through(equation.function),
+        noise=noise,
+        conditions=conditions,
+        derived=derived,
+        assumptions=tuple(dict.fromkeys(source.assumptions + equation.assumptions)),
+        parts={name: through(function) for name, function in equation.parts.items()},
+    )

@@ -1,0 +1,52 @@
+"""Two losses that Memo 434 leaves out: a mispointed beam, and phase noise."""
+
+import numpy as np
+
+from radcal.models.common import BEAM_WIDTH, FREQUENCY
+from radcal.models.efficiency import wavelength
+from radcal.models.interface import NON_NEGATIVE, Array, Choices, Equation, Input, Model, Values
+
+POINTING_INPUTS = (
+    BEAM_WIDTH,
+    Input("offset_x", "arcsec", "pointing offset across elevation", example="2 +- 0.6 arcsec", span=(0, 5)),
+    Input("offset_y", "arcsec", "pointing offset in elevation", example="2 +- 0.6 arcsec", span=(0, 5)),
+)
+PHASE_RMS = Input("phase_rms", "deg", "rms phase error on a baseline", NON_NEGATIVE, "20 +- 3 deg", group="phase")
+PATH_RMS = Input(
+    "path_rms", "mm", "rms path error on a baseline", NON_NEGATIVE, "75 +- 10 um",
+    group="phase", when="in place of phase_rms", usual=(0, 20),
+)  # fmt: skip
+
+
+def _pointing(x: Values, at: Values) -> Array:
+    return np.exp(-4 * np.log(2) * (x["offset_x"] ** 2 + x["offset_y"] ** 2) / x["beam_width"] ** 2)
+
+
+def _decorrelation(choices: Choices) -> Equation:
+    from_path = PATH_RMS.name in choices.given
+
+    def coherence(x: Values, at: Values) -> Array:
+        phase = 2 * np.pi * x["path_rms"] / wavelength(x["frequency"]) if from_path else np.radians(x["phase_rms"])
+        return np.exp(-(phase**2) / 2)
+
+    return Equation("eta_coherence", "", (PATH_RMS, FREQUENCY) if from_path else (PHASE_RMS,), coherence)
+
+
+MODELS = (
+    Model(
+        "pointing-loss",
+        "response of a mispointed Gaussian beam to a point source",
+        "eta_pointing = exp(-4 ln 2 (offset_x^2 + offset_y^2) / beam_width^2)",
+        "the power pattern of a Gaussian beam",
+        POINTING_INPUTS,
+        lambda choices: Equation("eta_pointing", "", POINTING_INPUTS, _pointing),
+    ),
+    Model(
+        "decorrelation",
+        "visibility amplitude that is left by phase noise",
+        "eta_coherence = exp(-phase_rms^2 / 2)\nphase_rms = 2 pi path_rms / wavelength",
+        "the mean of exp(i phase) over a normally distributed phase",
+        (PHASE_RMS, PATH_RMS, FREQUENCY._replace(when="with path_rms")),
+        _decorrelation,
+    ),
+)
