@@ -1,0 +1,153 @@
+"""What to vary, and over which values: the parameters of a sweep, an envelope or an optimisation."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from radcal import limits
+from radcal.errors import InputError, choose, find_name, quoted
+from radcal.files.reading import parse_number
+from radcal.models.interface import Input
+from radcal.scenario.amounts import check_possible, to_size, to_value
+from radcal.scenario.notation import Amount, parse_amount
+from radcal.scenario.setup import Aspect, Axis, Setup
+
+DEFAULT_POINTS = 21
+
+
+def find_parameter(label: str, setups: Sequence[Setup]) -> Axis:
+    """The axis, still without values, that "tau", "tau.u" or "tau.u_rel" names."""
+    declared = {i.name: i for setup in setups for i in setup.equation.inputs}
+    aspect: Aspect = "value"
+    name, suffix = label.strip(), ""
+    if not find_name(name, declared) and name.endswith((".u", ".u_rel")):
+        name, _, suffix = name.rpartition(".")
+        aspect = "u" if suffix == "u" else "u_rel"
+    if not find_name(name, declared) and any(find_name(name, (i.name for i in s.model.inputs)) for s in setups):
+        raise InputError(f"this scenario does not use {name}. Give it a value first, in the file or with --set.")
+    found = declared[choose(name, declared, "the scenario has no input")]
+    if found.kind == "noise":
+        raise InputError(f"{found.name} follows from the design. Vary the inputs that set it.")
+    if found.kind == "setting" and aspect != "value":
+        raise InputError(f"{found.name} describes the design, so its uncertainty is no term. Vary its value.")
+    label = f"{found.name}.{suffix}" if suffix else found.name
+    return Axis(label, found, "u" if found.kind == "error" else aspect, None)
+
+
+def with_amounts(axis: Axis, amounts: Sequence[Amount]) -> Axis:
+    """A unit on the last amount serves those that have none, as in 20:200 MHz."""
+    if not amounts:
+        raise InputError(f"{axis.label} has no values. List some.")
+    if amounts[-1].fraction is None and not any(amount.unit for amount in amounts[:-1]):
+        amounts = [amount._replace(unit=amounts[-1].unit) for amount in amounts]
+    elif any(amount.fraction is not None for amount in amounts) and any(a.number and not a.unit for a in amounts):
+        raise InputError(f"{axis.label} mixes percentages and bare numbers. Write % on each value, or on none.")
+    try:
+        if axis.aspect == "value":
+            values = [to_value(amount, axis.declared) for amount in amounts]
+        elif axis.aspect == "u_rel":
+            values = [to_value(amount, Input(axis.label, "", "")) for amount in amounts]
+        else:
+            sizes = [to_size(amount, axis.declared) for amount in amounts]
+            if len(kinds := {relative for size, relative in sizes if size}) > 1:
+                raise InputError("relative and absolute uncertainties are mixed. Use one kind.")
+            axis, values = axis._replace(aspect="u_rel" if True in kinds else "u"), [size for size, _ in sizes]
+    except InputError as error:
+        raise InputError(f"{axis.label}: {error}") from None
+    return with_numbers(axis, values)
+
+
+def with_numbers(axis: Axis, numbers: Any) -> Axis:
+    try:
+        values = np.atleast_1d(np.asarray(numbers, dtype=float))
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if values.ndim != 1 or not values.size or not np.isfinite(ends := (values.min(), values.max())).all():
+        raise InputError(f"{axis.label} needs a list of finite numbers.")
+    if axis.aspect != "value" and ends[0] < 0:
+        raise InputError(f"{axis.label} is an uncertainty, so it cannot be negative.")
+    if axis.aspect == "value" or axis.declared.kind == "error":
+        for value in (*ends, *(values[values != np.rint(values)][:1] if axis.integer else ())):
+            check_possible(float(value), axis.declared)
+    return axis._replace(values=values)
+
+
+def spaced(axis: Axis, points: int, log: bool) -> Axis:
+    """From the axis's first value to its last."""
+    first, last = axis.values[0], axis.values[-1]
+    if not 2 <= points <= limits.SWEEP_POINTS_STREAMED:
+        raise InputError(f"{axis.label} needs from 2 points up to the limit of {limits.SWEEP_POINTS_STREAMED:,}.")
+    if log and min(first, last) <= 0:
+        raise InputError(f"{axis.label} reaches 0 or below, which has no logarithm. Start above 0, or drop --log.")
+    values = np.geomspace(first, last, points) if log else np.linspace(first, last, points)
+    if axis.integer:
+        values = np.unique(np.rint(values))[:: 1 if first <= last else -1]
+    return axis._replace(values=values, log=log)
+
+
+def default_span(axis: Axis, setups: Iterable[Setup]) -> Axis:
+    """A range round the scenario's own values, for a sweep that names none."""
+    declared = axis.declared
+    quantities = [setup.quantities[declared.name] for setup in setups if declared.name in setup.quantities]
+    if axis.aspect != "value":
+        relative = axis.aspect == "u_rel" or all(quantity.relative for quantity in quantities)
+        sizes = [q.u / abs(q.value) if relative else q.u for q in quantities if q.u and (q.value or not relative)]
+        if declared.kind == "error" and declared.span:
+            return axis._replace(values=np.array([declared.span[0], max([declared.span[1], *sizes])]))
+        if not sizes:
+            sizes, relative = [0.01], declared.kind != "error" and all(quantity.value for quantity in quantities)
+        ends = [min(sizes) / 10, min(max(sizes) * 10, declared.range.high if declared.kind == "error" else math.inf)]
+        return axis._replace(aspect="u_rel" if relative else "u", values=np.array(ends), log=True)
+    values = [quantity.value for quantity in quantities]
+    reach = max(3 * max(quantity.u for quantity in quantities), 0) or 1.0
+    candidates = declared.span or [end for v in values for end in ((v / 2, v * 2) if v else (-reach, reach))]
+    low, high = min(*candidates, *values), max(*candidates, *values)
+    allowed = declared.range
+    low = low if allowed.holds(low) else (allowed.low + min(values)) / 2 if allowed.open_low else allowed.low
+    high = high if allowed.holds(high) else (allowed.high + max(values)) / 2 if allowed.open_high else allowed.high
+    return axis._replace(values=np.array([low, high]), log=bool(low > 0 and high / low >= 50))
+
+
+def parse_values(axis: Axis, text: str, log: bool = False, points: int = DEFAULT_POINTS) -> Axis:
+    """from:to, from:to:points, or a list."""
+    if ":" not in text:
+        if ";" not in text and (
+            re.search(r"(^|,)\s*0,\d+,0,|\d,0\d", text) or (", " in text and re.search(r"\d,\d", text))
+        ):
+            raise InputError(f"{quoted(text)} may hold decimal commas. Use decimal points, or ; between the values.")
+        items = text.split(";" if ";" in text else ",")
+        return with_amounts(axis, [parse_amount(item) for item in items if item.strip()])._replace(log=log)
+    first, last, *rest = text.split(":")
+    count = parse_number(rest[0]) if rest else points
+    if len(rest) > 1 or not float(count).is_integer():
+        raise InputError(f"{quoted(text)} is not from:to:points. The third number is a count, not a step.")
+    ends = with_amounts(axis, [parse_amount(first), parse_amount(last)])
+    return spaced(ends, int(count), log)
+
+
+def sweep_axis(label: str, values: Any, setups: Sequence[Setup], log: bool = False) -> Axis:
+    """`values` is text as on the command line, numbers in the input's own unit, or None for a default range."""
+    axis = find_parameter(label, setups)
+    if values is None:
+        axis = default_span(axis, setups)
+        axis = spaced(axis, DEFAULT_POINTS, log or axis.log)
+    elif isinstance(values, str):
+        axis = parse_values(axis, values, log)
+    elif isinstance(values, list | tuple) and any(isinstance(value, str) for value in values):
+        axis = with_amounts(axis, [parse_amount(str(value)) for value in values])
+    else:
+        axis = with_numbers(axis, values)
+    for setup in setups:  # ranges differ between setups when they use different sky tables
+        if (own := setup.declarations.get(axis.declared.name)) and own.range != axis.declared.range:
+            with_numbers(axis._replace(declared=own), axis.values)
+    return axis
+
+
+def check_distinct(axes: Sequence[Axis]) -> None:
+    varied = [(axis.declared.name, axis.aspect == "value") for axis in axes]
+    for axis, key in zip(axes, varied, strict=True):
+        if varied.count(key) > 1:
+            raise InputError(f"{axis.label} is varied twice. Name it once.")

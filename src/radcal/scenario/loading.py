@@ -1,0 +1,109 @@
+"""From a file or a dict to a checked Scenario."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from radcal import limits
+from radcal.errors import InputError, Place, Problems
+from radcal.scenario import requirements
+from radcal.scenario.draft import Document, Draft, open_file, open_node, open_reference, read_draft, read_models
+from radcal.scenario.links import in_case
+from radcal.scenario.node import Node, from_python
+from radcal.scenario.resolve import Resolver
+from radcal.scenario.setup import Scenario, Setup
+from radcal.scenario.yaml_reader import read_yaml
+
+
+class _Loader:
+    def __init__(self) -> None:
+        self.problems = Problems()
+        self.files: set[str] = set()
+        self.sources: dict[object, Sequence[Setup]] = {}
+
+    def setups(self, draft: Draft) -> list[Setup]:
+        self.files.update(filter(None, draft.files))
+
+        def load_source(node: Node, folder: Path) -> Sequence[Setup]:
+            key = (node.place, folder, repr(node.plain()))
+            if key not in self.sources:
+                if len(self.sources) >= limits.LINKED_SCENARIOS:
+                    raise node.error(f"over the limit of {limits.LINKED_SCENARIOS} scenarios are linked. Merge some.")
+                self.sources[key] = ()
+                document = open_reference(node, "from", folder, draft.document.trail, self.problems)
+                self.sources[key] = self.setups(read_draft(document, {}, None, self.problems))
+                if self.problems.found:
+                    self.sources[key] = ()
+            if not self.sources[key]:
+                raise InputError([])  # the cause is on record already
+            return self.sources[key]
+
+        return Resolver(draft, load_source, self.problems).setups()
+
+    def scenario(self, document: Document, overrides: Mapping[str, Node], models: Sequence[str]) -> Scenario:
+        draft = read_draft(document, overrides, None, self.problems)
+        chosen = Node([Node(name, Place("--model")) for name in models], Place("--model"))
+        own = {model.name for model in draft.models}
+        wanted = [name if name in own else read_models(Node(name, chosen.place))[0].name for name in models]
+        if not own.issuperset(wanted):
+            draft = read_draft(document, overrides, chosen, self.problems)
+        setups = self.setups(draft)
+        if setups and len(setups) == len(draft.cases) * len(draft.models):
+            setups = requirements.attach(draft.requirements, setups, self.problems)
+        setups = [setup for setup in setups if not wanted or setup.model.name in wanted]
+        tables = {choice for setup in setups for choice in setup.choices.options.values() if os.path.isabs(choice)}
+        return Scenario(draft.name, draft.description, document.place.source, tuple(setups), (*self.files, *tables))
+
+
+def _override(name: str, value: Any, problems: Problems) -> Node:
+    source = f"--set {name}"
+    if not isinstance(value, str):
+        return from_python(value, source)
+    if value.lstrip().startswith("{") or value.strip() == "null":
+        return read_yaml(value, source, problems, numbered=False)
+    return Node(value, Place(source))
+
+
+def _in_cases(setups: Sequence[Setup], names: Sequence[str]) -> tuple[Setup, ...]:
+    """Names from one list of cases add up; names from crossed lists narrow each other down."""
+    by_list: dict[int, set[int]] = {}
+    for name in names:
+        found = in_case(setups, name)
+        parts = [part.casefold() for part in found[0].case_parts]
+        position = parts.index(name.casefold()) if name.casefold() in parts else -1
+        by_list.setdefault(position, set()).update(map(id, found))
+    whole = by_list.pop(-1, set())
+    kept = whole | (set.intersection(*by_list.values()) if by_list else set())
+    return tuple(setup for setup in setups if id(setup) in kept)
+
+
+def load(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    models: Sequence[str] = (),
+    cases: Sequence[str] = (),
+) -> Scenario:
+    """Read and check a scenario: a path, "-" for standard input, or a dict of the same shape as the file.
+
+    `overrides`, `models` and `cases` do what --set, --model and --case do. Bad input raises InputError.
+    """
+    loader = _Loader()
+    problems, scenario = loader.problems, None
+    with problems.at(None):
+        if isinstance(source, str | os.PathLike):
+            document = open_file(os.fspath(source), problems)
+        else:
+            document = open_node(from_python(source, "scenario"), Path(), (), problems)
+        nodes = {name: _override(name, value, problems) for name, value in (overrides or {}).items()}
+        scenario = loader.scenario(document, nodes, [models] if isinstance(models, str) else models)
+    problems.raise_if_any()
+    assert scenario is not None
+    if not cases:
+        return scenario
+    with problems.at(Place("--case")):
+        setups = _in_cases(scenario.setups, [cases] if isinstance(cases, str) else cases)
+    problems.raise_if_any()
+    return replace(scenario, setups=setups)

@@ -1,0 +1,128 @@
+"""A checked scenario: for each case and model, an equation and the quantities to put in it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from radcal.errors import Place
+from radcal.models.interface import Array, Choices, Equation, Input, Model
+from radcal.scenario.quantity import Quantity
+
+FORMAT = 1
+NO_CASE = "default"
+
+Aspect = Literal["value", "u", "u_rel"]
+Point = Mapping[tuple[str, Aspect], Array]  # what a sweep or a search puts in place of a setup's own numbers
+Correlations = Mapping[tuple[str, str], float]
+
+
+class Axis(NamedTuple):
+    """An input, or its uncertainty, and the values that it takes."""
+
+    label: str
+    declared: Input
+    aspect: Aspect
+    values: Array  # of a continuous axis, only its two ends
+    continuous: bool = False
+    log: bool = False
+
+    @property
+    def key(self) -> tuple[str, Aspect]:
+        return self.declared.name, self.aspect
+
+    @property
+    def unit(self) -> str:
+        return "" if self.aspect == "u_rel" else self.declared.unit
+
+    @property
+    def integer(self) -> bool:
+        return self.declared.integer and self.aspect == "value"
+
+
+class Limit(NamedTuple):
+    size: float
+    relative: bool
+
+
+class Requirement(NamedTuple):
+    name: str
+    limit: Limit
+    k: float
+    term: str | None
+    over: tuple[Axis, ...]
+    monte_carlo: bool
+    samples: int | None
+    seed: int
+    place: Place
+    written: Mapping[str, Any]
+
+
+class Link(NamedTuple):
+    """An input that is the result of another scenario."""
+
+    source: "Setup"
+    separate: tuple[str, ...]
+    quantities: Mapping[str, Quantity]  # the source's, under the names that they have here
+
+
+class Setup(NamedTuple):
+    """One model in one case."""
+
+    case_parts: tuple[str, ...]
+    model: Model
+    choices: Choices
+    equation: Equation
+    quantities: Mapping[str, Quantity]
+    correlations: Correlations
+    coverage: float
+    places: Mapping[str, Place]  # of the inputs, and under "" that of the model
+    warnings: tuple[str, ...] = ()
+    requirements: tuple[Requirement, ...] = ()
+    extra_terms: tuple[str, ...] = ()
+    links: Mapping[str, Link] = {}
+
+    @property
+    def case(self) -> str:
+        return ", ".join(self.case_parts) or NO_CASE
+
+    @property
+    def label(self) -> str:
+        return f"{self.model.name}, {self.case}" if self.case_parts else self.model.name
+
+    @property
+    def declarations(self) -> dict[str, Input]:
+        return {declared.name: declared for declared in self.equation.inputs}
+
+    def at(self, point: Point) -> "Setup":
+        """This setup with a point's numbers as its own."""
+        quantities = dict(self.quantities)
+        for (name, aspect), number in sorted(point.items(), key=lambda item: item[0][1] != "value"):
+            if name in quantities and aspect == "value":
+                quantities[name] = quantities[name]._replace(value=float(number), is_default=False)
+            elif name in quantities:
+                quantities[name] = quantities[name].with_u(float(number), aspect == "u_rel")
+        return self._replace(quantities=quantities)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Scenario:
+    """A checked scenario, from `radcal.load`. Only its `name` is public."""
+
+    name: str
+    description: str
+    source: str
+    setups: tuple[Setup, ...]
+    files: tuple[str, ...]  # all that were read, which no output may replace
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}: {len(self.setups)} budget(s)>"
+
+
+def correlation_matrix(names: Sequence[str], correlations: Correlations) -> Array:
+    matrix, index = np.eye(len(names)), {name: i for i, name in enumerate(names)}
+    for (a, b), r in correlations.items():
+        if a in index and b in index:
+            matrix[index[a], index[b]] = matrix[index[b], index[a]] = r
+    return matrix
