@@ -1,0 +1,1 @@
+"""Differentiates, samples, sweeps and optimises any model. It knows no physics."""
