@@ -1,0 +1,107 @@
+"""radcal atmosphere."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from radcal import limits
+from radcal.atmosphere import SITE_NAMES, load_table
+from radcal.atmosphere.profile import Site
+from radcal.atmosphere.spectrum import spectrum
+from radcal.cli import options as o
+from radcal.cli.console import tell, warn
+from radcal.cli.output import Output, check_target
+from radcal.errors import InputError
+from radcal.models.common import FREQUENCY
+from radcal.models.interface import Input, Range
+from radcal.models.sky import ELEVATION, PWV, within_table
+from radcal.report.document import Views
+from radcal.report.sky_report import sky_document, sky_records
+from radcal.scenario.amounts import exact_value
+from radcal.scenario.axes import parse_values
+from radcal.scenario.setup import Axis
+
+_SITE = (
+    Input("--pressure", "hPa", "", Range(150, 1100)),
+    Input("--temperature", "K", "", Range(190, 330)),
+    Input("--max-pwv", "mm", "", Range(0.1, 100)),
+    Input("--scale-height", "m", "", Range(300, 6000)),
+)
+_RANGE_POINTS = 2001
+
+
+def _frequencies(text: str, declared: Input) -> Any:
+    values = parse_values(Axis("frequency", declared, "value", None), text, points=_RANGE_POINTS).values
+    if values.size > limits.SWEEP_POINTS_LISTED:
+        raise InputError(f"there are over the limit of {limits.SWEEP_POINTS_LISTED:,} frequencies. Use fewer.")
+    return values
+
+
+def _build(path: Path, stated: list[str | None], frequency: str | None) -> None:
+    from radcal.atmosphere import build, storage
+
+    if None in stated or path.suffix.lower() != ".npz":
+        raise InputError("--build needs a name that ends in .npz, with --pressure, --temperature and --max-pwv.")
+    check_target(path)
+    site = Site(*(exact_value(str(text), declared) for text, declared in zip(stated, _SITE, strict=True)))
+    ends = _frequencies(frequency, FREQUENCY._replace(range=Range(1, 5000), noun="it")) if frequency else build.BAND
+    tell("running am; the full band takes about a minute")
+    storage.save(build.build_table(path.stem, site, (float(np.min(ends)), float(np.max(ends)))), path)
+    tell(f"wrote {path}")
+
+
+def atmosphere(
+    site: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"{', '.join(SITE_NAMES)}, or a table's file.")
+    ] = None,
+    pwv: Annotated[str | None, typer.Option(metavar="MM", help="Precipitable water vapour.")] = None,
+    frequency: Annotated[
+        str | None, typer.Option(metavar="GHZ", help="One, a,b,c or from:to[:points]. Default: all.")
+    ] = None,
+    elevation: Annotated[str, typer.Option(metavar="DEG", help="Of the line of sight.")] = "90",
+    kind: o.Format = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+    build: Annotated[Path | None, typer.Option(metavar="SITE.npz", help="Build a table with am (extra: am).")] = None,
+    pressure: Annotated[str | None, typer.Option(metavar="HPA", help="For --build: at the ground.")] = None,
+    temperature: Annotated[str | None, typer.Option(metavar="K", help="For --build: at the ground.")] = None,
+    max_pwv: Annotated[str | None, typer.Option(metavar="MM", help="For --build: the wettest sky.")] = None,
+    scale_height: Annotated[str, typer.Option(metavar="M", help="For --build: of water vapour.")] = "2000",
+) -> None:
+    """Opacity, transmission and mean temperature of the sky, from water vapour.
+
+    Example: radcal atmosphere --site chajnantor --pwv 1 --frequency 230,345,650 --elevation 45
+    """
+    if build:
+        return _build(build, [pressure, temperature, max_pwv, scale_height], frequency)
+    if pressure or temperature or max_pwv:
+        raise InputError(
+            "--pressure, --temperature and --max-pwv belong with --build. Build a table, then use it as --site."
+        )
+    if site is None or pwv is None:
+        raise InputError("name the site and its water vapour, as in --site chajnantor --pwv 1.")
+    output, table = Output(kind, out, plot, [site]), load_table(site)
+    frequencies = _frequencies(
+        frequency or f"{table.frequency[0]}:{table.frequency[-1]}", within_table(FREQUENCY, table)
+    )
+    sky = spectrum(table, frequencies, exact_value(pwv, within_table(PWV, table)), exact_value(elevation, ELEVATION))
+    context = {"site": sky.site, "pwv": sky.pwv, "elevation": sky.elevation}
+    output.show(
+        Views(
+            lambda: sky_document(sky, output.on_screen),
+            lambda: context | {"results": sky_records(sky)},
+            lambda: sky_records(sky),
+        )
+    )
+    if sky.opaque.any():
+        warn([f"the sky is opaque at {sky.opaque.sum():,} of {sky.opaque.size:,} frequencies."])
+
+    def figure() -> Any:
+        from radcal.report.plots.sky import sky_figure
+
+        return sky_figure(sky)
+
+    output.draw(figure)
+    return None

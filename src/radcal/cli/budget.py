@@ -1,0 +1,124 @@
+"""radcal budget."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+import typer
+
+from radcal.cli import options as o
+from radcal.cli.console import gathered, progress_bar, warn
+from radcal.cli.output import Output
+from radcal.engine import linear
+from radcal.engine.results import Budget, label_of
+from radcal.report.budget_data import budget_json, result_records
+from radcal.report.budget_text import budget_document
+from radcal.report.document import Document, Views
+from radcal.report.matrix_text import breakdown_document, matrix_document
+from radcal.scenario.setup import Scenario
+
+if TYPE_CHECKING:
+    from radcal.engine.simulation import MonteCarlo
+
+
+class Analysis(NamedTuple):
+    """The budgets, and what simulation adds to each."""
+
+    budgets: Sequence[Budget]
+    additions: Sequence[dict[str, Any]]  # to each result's JSON
+    document: Document
+    simulations: Sequence["MonteCarlo"] = ()
+
+    def warnings(self) -> list[str]:
+        pairs = zip(self.budgets, self.additions, strict=True)
+        return gathered((label_of(budget), added.get("warnings", budget.warnings)) for budget, added in pairs)
+
+
+def analyse(
+    scenario: Scenario, monte_carlo: bool, sobol: bool, samples: int | None, seed: int | None, digits: int = 2
+) -> Analysis:
+    if not (monte_carlo or sobol or samples is not None or seed is not None):
+        return Analysis(linear.budget(scenario), [{}] * len(scenario.setups), [])
+    from radcal.engine import simulation
+    from radcal.engine.sobol import sobol as sobol_shares
+    from radcal.report import simulation_report as report
+
+    seed = simulation.checked_seed(seed)
+    if samples is not None:
+        simulation.checked_samples(samples, scenario.setups[0].coverage)
+    budgets = [linear.linear_budget(setup, lenient=True) for setup in scenario.setups]
+    additions: list[dict[str, Any]] = [{"warnings": budget.warnings} for budget in budgets]
+    document: Document = []
+    simulations = []
+    with progress_bar("drawing") as progress:
+        if monte_carlo or not sobol:
+            simulations = simulation.simulate_all(scenario, samples, seed, digits, progress)
+            document += report.monte_carlo_document(simulations)
+            for added, result in zip(additions, simulations, strict=True):
+                own = [warning.removesuffix(" Use --monte-carlo.") for warning in added["warnings"]]
+                added |= {"monte_carlo": report.monte_carlo_json(result), "warnings": [*own, *result.warnings]}
+        for setup, budget, added in zip(scenario.setups, budgets, additions, strict=True) if sobol else ():
+            shares = sobol_shares(setup, samples, seed, progress)
+            document += report.sobol_document(budget, shares)
+            added |= {
+                "sobol": report.sobol_json(shares),
+                "warnings": [*dict.fromkeys([*added["warnings"], *shares.warnings])],
+            }
+    return Analysis(budgets, additions, document, simulations)
+
+
+def budget(
+    file: o.File = None,
+    overrides: o.Set = None,
+    models: o.Models = None,
+    cases: o.Cases = None,
+    terms: Annotated[
+        bool, typer.Option("--terms", help="With several budgets, also set their terms side by side.")
+    ] = False,
+    monte_carlo: o.MonteCarlo = False,
+    sobol: Annotated[bool, typer.Option("--sobol", help="Also give Sobol's shares of the variance.")] = False,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    digits: Annotated[
+        int, typer.Option(min=1, max=3, help="Digits of u that Monte Carlo must settle and confirm.")
+    ] = 2,
+    kind: o.Format = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+) -> None:
+    """How well a scheme measures, and which term dominates.
+
+    Example: radcal budget configs/alma-band6.yaml --case best --set tau='0.5 +- 2%'
+    """
+    scenario = o.open_scenario(file, overrides, models, cases)
+    output, name = Output(kind, out, plot, scenario.files), scenario.name
+    analysis = analyse(scenario, monte_carlo, sobol, o.sample_count(samples), seed, digits)
+    budgets = analysis.budgets
+
+    def document() -> Document:
+        if len(budgets) == 1:
+            return budget_document(name, budgets[0]) + analysis.document
+        return matrix_document(name, budgets) + (breakdown_document(budgets) if terms else []) + analysis.document
+
+    def results() -> list[dict[str, Any]]:
+        return [budget_json(each) | added for each, added in zip(budgets, analysis.additions, strict=True)]
+
+    def workbook() -> bytes:
+        from radcal.report.workbook import budget_workbook
+
+        return budget_workbook(name, budgets, analysis.document)
+
+    def figure() -> Any:
+        from radcal.report.plots.budgets import budget_figure, monte_carlo_figure
+
+        return monte_carlo_figure(name, analysis.simulations) if analysis.simulations else budget_figure(name, budgets)
+
+    output.show(
+        Views(
+            document,
+            lambda: {"name": name, "results": results()},
+            lambda: (record for result in results() for record in result_records(result)),
+            workbook,
+        )
+    )
+    warn(analysis.warnings())
+    output.draw(figure)

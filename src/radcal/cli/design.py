@@ -1,0 +1,115 @@
+"""radcal allocate and radcal optimize."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from radcal.cli import options as o
+from radcal.cli.console import gathered, tell, warn
+from radcal.cli.output import Output, check_target, save
+from radcal.engine import allocation, optimizing
+from radcal.engine.allocated import allocated_scenario
+from radcal.errors import quoted
+from radcal.report import design_report as report
+from radcal.report.budget_data import result_records
+from radcal.report.document import Document, Views
+from radcal.scenario.dump import to_yaml
+from radcal.scenario.setup import Scenario
+
+
+def _show(
+    output: Output,
+    scenario: Scenario,
+    results: Sequence[Any],
+    document: Callable[[Any], Document],
+    content: Callable[[Any], dict[str, Any]],
+) -> None:
+    contents = [content(result) for result in results]
+    output.show(
+        Views(
+            lambda: [block for result in results for block in document(result)],
+            lambda: {"name": scenario.name, "results": contents},
+            lambda: (record for each in contents for record in result_records(each)),
+        )
+    )
+    warn(gathered((setup.label, each["warnings"]) for setup, each in zip(scenario.setups, contents, strict=True)))
+
+
+def allocate(
+    target: Annotated[str, typer.Option(metavar="LIMIT", help="The uncertainty to reach, such as 1% or '0.3 K'.")],
+    file: o.File = None,
+    k: Annotated[float, typer.Option("--k", metavar="K", help="The target is on k times u.")] = 1.0,
+    fixed: Annotated[
+        list[str] | None, typer.Option("--fix", metavar="NAME", help="Keep this input's u as it is.")
+    ] = None,
+    floors: Annotated[
+        list[str] | None, typer.Option("--floor", metavar="NAME=U", help="The least u it can have.")
+    ] = None,
+    costs: Annotated[
+        list[str] | None, typer.Option("--cost", metavar="NAME=COST", help="Cost of halving its u; default 1.")
+    ] = None,
+    write: Annotated[Path | None, typer.Option(metavar="PATH", help="Write the allocated scenario.")] = None,
+    overrides: o.Set = None,
+    models: o.Models = None,
+    cases: o.Cases = None,
+    kind: o.Format = None,
+    out: o.Out = None,
+) -> None:
+    """How well each input must be known to meet a target. Exit 1 if it is out of reach.
+
+    Example: radcal allocate configs/alma-band6.yaml --case best --target 1% --fix R_i --write allocated.yaml
+    """
+    scenario = o.open_scenario(file, overrides, models, cases)
+    if out and not write and not kind and out.suffix.lower() in (".yaml", ".yml"):
+        out, write = None, out
+    output = Output(kind, out, inputs=scenario.files)
+    if write:
+        check_target(write, [*scenario.files, out])
+    wishes = allocation.Wishes(
+        target,
+        k,
+        [name.strip() for names in fixed or () for name in names.split(",")],
+        {name: str(text) for name, text in o.assignments("--floor", floors).items()},
+        {name: o.number("--cost", str(text)) for name, text in o.assignments("--cost", costs).items()},
+    )
+    results = allocation.allocate(scenario, wishes)
+    _show(output, scenario, results, report.allocation_document, report.allocation_json)
+    if not all(result.feasible for result in results):
+        tell("the target is out of reach" + f", so {write} is not written" * bool(write) + ".")
+        raise typer.Exit(1)
+    if write:
+        allocated, dropped = allocated_scenario(scenario, results, wishes)
+        save(write, [to_yaml(allocated, write.absolute().parent).encode()])
+        warn(
+            [
+                f"the allocation does not meet the requirement {quoted(name)}, so {write} leaves it out."
+                for name in dropped
+            ]
+        )
+
+
+_PARAM = "An input to choose, alone or with =from:to or =a,b,c. Repeatable."
+
+
+def optimize(
+    file: o.File = None,
+    parameters: Annotated[list[str] | None, typer.Option("--param", metavar="NAME[=BOUNDS]", help=_PARAM)] = None,
+    relative: Annotated[
+        bool | None, typer.Option("--relative/--absolute", help="Minimise u_rel or u. Default: the model's headline.")
+    ] = None,
+    overrides: o.Set = None,
+    models: o.Models = None,
+    cases: o.Cases = None,
+    kind: o.Format = None,
+    out: o.Out = None,
+) -> None:
+    """The design values that give the least uncertainty.
+
+    Example: radcal optimize configs/racette-fig10.yaml --case '600 cycles' --param reference_time
+    """
+    scenario = o.open_scenario(file, overrides, models, cases)
+    output = Output(kind, out, inputs=scenario.files)
+    results = optimizing.optimize(scenario, o.assignments("--param", parameters, value_needed=False), relative)
+    _show(output, scenario, results, report.optimum_document, report.optimum_json)

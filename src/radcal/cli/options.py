@@ -1,0 +1,88 @@
+"""The arguments that several commands share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from radcal.cli.console import tell
+from radcal.errors import InputError, Place, quoted
+from radcal.files.reading import parse_number
+from radcal.scenario.loading import load
+from radcal.scenario.setup import Scenario
+
+File = Annotated[
+    Path | None,
+    typer.Argument(
+        help="The scenario, or - for stdin. Default: scenario.yaml, or else the ALMA example.", show_default=False
+    ),
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Override an input or option, as in tau='0.5 +- 2%' or tau.u=5%."),
+]
+Models = Annotated[list[str] | None, typer.Option("--model", metavar="NAME", help="Only this model. Repeatable.")]
+Cases = Annotated[list[str] | None, typer.Option("--case", metavar="NAME", help="Only this case. Repeatable.")]
+Format = Annotated[str | None, typer.Option("--format", metavar="KIND", help="table, json, csv, markdown or latex.")]
+Out = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="PATH", help="Write to a file: .txt, .json, .csv, .md, .tex or .xlsx."),
+]
+Plot = Annotated[Path | None, typer.Option("--plot", metavar="PATH", help="Draw a figure: .png, .svg or .pdf.")]
+MonteCarlo = Annotated[bool, typer.Option("--monte-carlo", help="Also propagate the distributions (JCGM 101).")]
+Samples = Annotated[str | None, typer.Option(metavar="N", help="Number of draws. Default: until the result is stable.")]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", help="Seed of the draws. Default: a new one, which is reported.")
+]
+
+_DEFAULT = Path("scenario.yaml")
+
+
+def examples_folder() -> Path:
+    package = Path(__file__).parents[1]
+    return (
+        package / "examples"
+        if (package / "examples" / "alma-table1.yaml").is_file()
+        else package.parents[1] / "configs"
+    )
+
+
+def assignments(flag: str, texts: Sequence[str] | None, value_needed: bool = True) -> dict[str, str | None]:
+    found: dict[str, str | None] = {}
+    for text in texts or ():
+        name, sign, value = (part.strip() for part in text.partition("="))
+        if not name or not (value or not (sign or value_needed)):
+            raise InputError(f"{quoted(text)} is not NAME=VALUE.", Place(flag))
+        if name in found:
+            raise InputError(f"{name} is given twice. Remove one.", Place(flag))
+        found[name] = value or None
+    return found
+
+
+def number(flag: str, text: str) -> float:
+    try:
+        return parse_number(text)
+    except InputError as error:
+        raise InputError(str(error), Place(flag)) from None
+
+
+def sample_count(text: str | None) -> int | None:
+    if text is None:
+        return None
+    if not (count := number("--samples", text)).is_integer():
+        raise InputError(f"{text} is not a whole number.", Place("--samples"))
+    return int(count)
+
+
+def open_scenario(
+    file: Path | None, overrides: Sequence[str] | None, models: Sequence[str] | None, cases: Sequence[str] | None
+) -> Scenario:
+    if file is None:
+        file = _DEFAULT if _DEFAULT.exists() else examples_folder() / "alma-table1.yaml"
+        tell(
+            f"reading {_DEFAULT}"
+            if file == _DEFAULT
+            else f"no {_DEFAULT} here: reading the bundled example {file.name}"
+        )
+    return load(file, overrides=assignments("--set", overrides), models=models or (), cases=cases or ())

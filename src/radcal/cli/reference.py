@@ -1,0 +1,97 @@
+"""radcal init, models, examples and schema."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from radcal.cli import options as o
+from radcal.cli.console import tell, write_out
+from radcal.cli.output import Output, check_target, save
+from radcal.errors import InputError, Place
+from radcal.files.writing import whole_file
+from radcal.models import MODEL_NAMES, find_model
+from radcal.report.budget_data import flattened
+from radcal.report.document import Views
+from radcal.report.models_text import list_document, model_document, model_json
+from radcal.scenario.schema import scenario_schema
+from radcal.scenario.starter import starter
+
+_Out = Annotated[Path | None, typer.Option("--output", "-o", metavar="PATH", help="Write to a file, not to stdout.")]
+
+
+def _model_names(incomplete: str) -> list[str]:
+    return [name for name in MODEL_NAMES if name.startswith(incomplete)]
+
+
+def _emit(text: str, out: Path | None) -> None:
+    if out and str(out) != "-":
+        check_target(out)
+        save(out, [text.encode()])
+    else:
+        write_out([text.encode()])
+
+
+def init(
+    model: Annotated[str, typer.Argument(help='One of those that "radcal models" lists.', autocompletion=_model_names)],
+    out: _Out = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """A commented scenario to start from.
+
+    Example: radcal init two-load -o scenario.yaml
+    """
+    text = starter(find_model(model))
+    if out and out.is_file() and not force:
+        raise InputError("exists already. Choose another name, or add --force.", Place(str(out)))
+    _emit(text, out)
+
+
+def models(
+    model: Annotated[str | None, typer.Argument(help="Default: list them.", autocompletion=_model_names)] = None,
+    kind: o.Format = None,
+    out: o.Out = None,
+) -> None:
+    """The models, or one model's equation, inputs and options.
+
+    Example: radcal models two-load
+    """
+    found = [find_model(name) for name in ([model] if model else MODEL_NAMES)]
+    contents = [model_json(each) for each in found]
+    Output(kind, out).show(
+        Views(
+            lambda: model_document(found[0]) if model else list_document(found),
+            lambda: {"models": contents},
+            lambda: contents[0]["inputs"] if model else map(flattened, contents),
+        )
+    )
+
+
+def examples(folder: Annotated[Path, typer.Argument(help="Where to put them.")] = Path("configs")) -> None:
+    """Copy the example scenarios and data files into a folder. Files that exist are kept.
+
+    Example: radcal examples my-examples
+    """
+    source, copied, kept = o.examples_folder(), 0, 0
+    for file in sorted(path for path in source.rglob("*") if path.is_file()):
+        target = folder / file.relative_to(source)
+        try:
+            if target.exists():
+                kept += 1
+                continue
+            target.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot be made: {error.strerror}. Choose another folder.", Place(str(folder))) from None
+        with whole_file(target) as copy:
+            copy.write(file.read_bytes())
+        copied += 1
+    tell(f"copied {copied} files to {folder}" + f"; kept {kept} that were there" * bool(kept))
+
+
+def schema(out: _Out = None) -> None:
+    """The JSON Schema of a scenario, for editors.
+
+    Example: radcal schema -o radcal.schema.json
+    """
+    _emit(json.dumps(scenario_schema(), indent=2) + "\n", out)

@@ -1,0 +1,68 @@
+"""radcal sweep."""
+
+from typing import Annotated, Any
+
+import typer
+
+from radcal import limits
+from radcal.cli import options as o
+from radcal.cli.console import gathered, progress_bar, warn
+from radcal.cli.output import Output
+from radcal.engine.crossings import overtakings, read_curve
+from radcal.engine.sweeping import Stream, evaluate, plan_sweep
+from radcal.report.document import Views
+from radcal.report.sweep_data import sweep_csv, sweep_json, sweep_records
+from radcal.report.sweep_text import sweep_document
+
+_PARAM = "An input, or NAME.u, alone or with =from:to:points or =a,b,c. Repeat it for a grid."
+
+
+def sweep(
+    file: o.File = None,
+    parameters: Annotated[list[str] | None, typer.Option("--param", metavar="NAME[=RANGE]", help=_PARAM)] = None,
+    log: Annotated[bool, typer.Option("--log", help="Space the ranges logarithmically.")] = False,
+    overrides: o.Set = None,
+    models: o.Models = None,
+    cases: o.Cases = None,
+    summary: Annotated[bool, typer.Option("--summary", help="Only a line for each case and model.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help="The full table of every case, however many.")] = False,
+    kind: o.Format = None,
+    out: o.Out = None,
+    plot: o.Plot = None,
+) -> None:
+    """The budget along a parameter, or over a grid.
+
+    Example: radcal sweep configs/alma-band6.yaml --case best --param tau=0.02:2:15 --log
+    """
+    scenario = o.open_scenario(file, overrides, models, cases)
+    output = Output(kind, out, plot, scenario.files)
+    limit = limits.SWEEP_POINTS_HELD if output.on_screen or output.kind == "csv" else limits.SWEEP_POINTS_LISTED
+    streamed = output.kind == "csv" and not plot
+    wanted = o.assignments("--param", parameters, value_needed=False)
+    plans = plan_sweep(scenario, wanted, limits.SWEEP_POINTS_STREAMED if streamed else limit, log)
+    with progress_bar("sweeping") as progress:
+        if output.kind == "csv":
+            streams = [Stream(plan) for plan in plans]
+            output.write(sweep_csv(streams, progress))
+            warn(gathered((stream.plan.setup.label, stream.warnings()) for stream in streams))
+        curves = [] if streamed else [read_curve(evaluate(plan, progress)) for plan in plans]
+    if output.kind != "csv":
+        found, detail = (
+            overtakings(curves),
+            "summary" if summary else "some" if output.on_screen and not everything else "all",
+        )
+        output.show(
+            Views(
+                lambda: sweep_document(curves, found, detail, thin=output.on_screen),
+                lambda: {"name": scenario.name} | sweep_json(curves, found),
+                lambda: sweep_records(curves),
+            )
+        )
+        warn(gathered((plan.setup.label, curve.sweep.warnings) for plan, curve in zip(plans, curves, strict=True)))
+
+    def figure() -> Any:
+        from radcal.report.plots.sweeps import sweep_figure
+
+        return sweep_figure(scenario.name, curves)
+
+    output.draw(figure)

@@ -1,0 +1,1 @@
+"""Results to text, files and figures. It computes nothing."""

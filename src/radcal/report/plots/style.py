@@ -1,0 +1,80 @@
+"""What all figures share. Each colour comes with its own dashes or hatching, so that none relies on colour alone."""
+
+import io
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from radcal.errors import InputError
+from radcal.report.document import one_line, titled
+
+Axes = Any
+
+# Okabe and Ito's palette for colour-blind readers.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C8C8C", "#B8A800")
+HATCHES = ("", "////", "....", "\\\\\\\\", "xxxx", "---", "|||", "oo")
+LIMIT_COLOUR = "#B2182B"
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), (0, (2, 1)))
+_MARKERS = "os^vDPX*"
+_MOST_PANELS = 36
+
+
+def literal(text: str) -> str:
+    """Between two dollar signs, matplotlib would read mathematics."""
+    return one_line(text if len(text) <= 90 else f"{text[:89]}…").replace("$", r"\$")
+
+
+def axis_label(name: str, unit: str) -> str:
+    return literal(titled(name, unit, " "))
+
+
+def line_style(index: int, points: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "markevery": max(points // 8, 1),
+        "markersize": 4,
+        "linewidth": 1.4,
+    }
+
+
+def panels(
+    count: int, title: str = "", columns: int = 0, size: tuple[float, float] = (5.2, 3.7)
+) -> tuple[Figure, list[Axes]]:
+    if count > _MOST_PANELS:
+        raise InputError(
+            f"the figure would have {count} panels, over the limit of {_MOST_PANELS}. Choose a --case or --model."
+        )
+    columns = min(count, columns or (2 if count <= 4 else 3))
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(max(size[0] * columns, 7.5), max(size[1] * rows, 1.2 * size[1])), layout="constrained")
+    if title:
+        figure.suptitle(literal(title), fontweight="bold")
+    grid = [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+    for axes in grid:
+        axes.grid(color="0.9", linewidth=0.6)
+        axes.set_axisbelow(True)
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, grid
+
+
+def legend(axes: Axes, entries: Sequence[tuple[Any, str]], outside: bool = False) -> None:
+    """A leading underscore would hide an entry, so each label starts with a space."""
+    place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False} if outside else {"loc": "best"}
+    axes.legend(
+        [h for h, _ in entries], [f" {literal(text)}" for _, text in entries], fontsize=8, handlelength=3, **place
+    )
+
+
+def image(figure: Figure, kind: str) -> bytes:
+    """The same figure always gives the same bytes."""
+    buffer = io.BytesIO()
+    metadata: Any = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    with warnings.catch_warnings(action="ignore"), matplotlib.rc_context({"svg.hashsalt": "radcal"}):
+        figure.savefig(buffer, format=kind, dpi=130, metadata=metadata)
+    return buffer.getvalue()

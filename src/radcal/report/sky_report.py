@@ -1,0 +1,37 @@
+"""A sky spectrum as a document and as JSON content."""
+
+from typing import Any
+
+import numpy as np
+
+from radcal.atmosphere.spectrum import Spectrum
+from radcal.report import numbers
+from radcal.report.document import Column, Document, Table, Text
+
+_MOST_ROWS, _THINNED_ROWS = 120, 41
+
+
+def sky_records(sky: Spectrum) -> list[dict[str, Any]]:
+    names = ("frequency", "tau_zenith", "tau", "transmission", "T_m", "opaque")
+    return [dict(zip(names, row, strict=True)) for row in zip(*(getattr(sky, n).tolist() for n in names), strict=True)]
+
+
+def sky_title(sky: Spectrum) -> str:
+    return f"{sky.site}: {sky.pwv:g} mm of water vapour, at {sky.elevation:g} deg elevation"
+
+
+def sky_document(sky: Spectrum, thin: bool) -> Document:
+    size = sky.frequency.size
+    rows = np.linspace(0, size - 1, _THINNED_ROWS if thin and size > _MOST_ROWS else size).round().astype(int)
+    columns = [
+        Column("Frequency\n(GHz)", [numbers.short(x, 7) for x in sky.frequency[rows]]),
+        Column("tau_zenith", [numbers.significant(x) for x in sky.tau_zenith[rows]]),
+        Column("tau", [numbers.significant(x) for x in sky.tau[rows]]),
+        Column("T_m\n(K)", [numbers.decimals(x, 1) for x in sky.T_m[rows]]),
+        Column("Transmission", ["opaque" if sky.opaque[i] else numbers.percent(sky.transmission[i]) for i in rows]),
+        Column("", [numbers.bar(x, 20) for x in sky.transmission[rows]], "graphic"),
+    ]
+    notes = [Text("Atmospheric models differ by 10 to 15% in tau.", "note")]
+    if rows.size < size:
+        notes.append(Text(f"{rows.size} of {size:,} frequencies are shown; CSV has them all.", "note"))
+    return [Text(sky_title(sky), "heading"), Table(columns), *notes]

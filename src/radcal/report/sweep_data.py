@@ -1,0 +1,64 @@
+"""Sweeps as JSON content, and as CSV that is written while it is computed."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from radcal.engine.blocks import Progress
+from radcal.engine.crossings import Curve, Overtaking
+from radcal.engine.propagation import Propagation
+from radcal.engine.sweeping import Stream
+from radcal.report.budget_data import fields, term_json
+from radcal.report.data import csv_block, csv_line
+from radcal.scenario.setup import Point
+
+_RESULT = ("value", "u", "u_rel")
+
+
+def sweep_json(curves: Sequence[Curve], overtakings: Sequence[Overtaking]) -> dict[str, Any]:
+    results = [
+        fields(
+            curve.sweep, "case", "model", "quantity", "unit", "parameters", *_RESULT, "correlation_share", "warnings"
+        )
+        | {
+            "terms": [term_json(term) for term in curve.sweep.terms],
+            "requirements": [
+                {"name": c.requirement.name, "met": c.met, "crossings": c.crossings} for c in curve.compliance
+            ],
+        }
+        for curve in curves
+    ]
+    return {"results": results, "overtakings": [found._asdict() for found in overtakings]}
+
+
+def _parameter_column(label: str) -> str:
+    return f"input_{label}" if label in ("case", "model", *_RESULT) else label
+
+
+def sweep_records(curves: Sequence[Curve]) -> Iterator[dict[str, Any]]:
+    for sweep in (curve.sweep for curve in curves):
+        grids = np.meshgrid(*sweep.parameters.values(), indexing="ij")
+        columns = dict(zip(map(_parameter_column, sweep.parameters), grids, strict=True)) | fields(sweep, *_RESULT)
+        columns |= {f"contribution_{term.input}": term.contribution for term in sweep.terms}
+        for row in zip(*(column.ravel().tolist() for column in columns.values()), strict=True):
+            yield fields(sweep, "case", "model") | dict(zip(columns, row, strict=True))
+
+
+def sweep_csv(streams: Sequence[Stream], progress: Progress) -> Iterator[bytes]:
+    names = list(dict.fromkeys(name for stream in streams for name in stream.plan.term_names()))
+    labels = [_parameter_column(axis.label) for axis in streams[0].plan.axes]
+    header = csv_line(["case", "model", *labels, *_RESULT, *(f"contribution_{name}" for name in names)]).encode()
+    done, total = 0, sum(stream.plan.size for stream in streams)
+    for stream in streams:
+
+        def rows(start: int, point: Point, linear: Propagation, stream: Stream = stream) -> tuple[int, bytes]:
+            terms = [linear.contributions.get(name, np.nan) for name in names]
+            columns = [*point.values(), linear.value, linear.u, linear.measure(relative=True), *terms]
+            setup, size = stream.plan.setup, len(columns[0])
+            return size, csv_block([setup.case, setup.model.name], columns, size)
+
+        for size, block in stream.run(rows):
+            yield header + block
+            header, done = b"", done + size
+            progress(done, total)
