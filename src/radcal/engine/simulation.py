@@ -15,7 +15,7 @@ from radcal.engine.linear import linear_budget
 from radcal.engine.propagation import call
 from radcal.engine.results import Budget
 from radcal.engine.sampling import Sampler, generator
-from radcal.engine.summary import Summary, batch_errors, interval_error, numerical_tolerance, summarise
+from radcal.engine.summary import batch_errors, interval_error, numerical_tolerance, summarise
 from radcal.errors import InputError, Problems
 from radcal.models.interface import ANY, Array
 from radcal.scenario.setup import Scenario, Setup
@@ -37,6 +37,7 @@ class MonteCarlo:
     samples: int
     seed: int
     linear_is_valid: bool
+    discrepancy: float  # the larger of d_low and d_high
     tolerance: float
     non_finite: int
     out_of_range: Mapping[str, int]
@@ -134,10 +135,6 @@ def _distances(linear: Budget, interval: Array) -> Array:
     return np.abs(np.array([linear.value - linear.U, linear.value + linear.U]) - interval)
 
 
-def _is_valid(linear: Budget, summary: Summary, tolerance: float) -> bool:
-    return bool(np.all(_distances(linear, summary.interval) <= tolerance + 1e-15 * abs(linear.value)))
-
-
 @np.errstate(all="ignore")
 def simulate(
     setup: Setup, samples: int | None, seed: int, digits: int = 2, progress: Progress | None = None
@@ -153,9 +150,10 @@ def simulate(
         warnings.append(f"the result is not stable to {digits} digits after {run.drawn:,} draws. Its tails are heavy.")
     summary = summarise(run.values, setup.coverage)
     tolerance = numerical_tolerance(linear.u, digits) or numerical_tolerance(summary.u, digits)
-    valid = run.kept == run.drawn and _is_valid(linear, summary, tolerance)
+    discrepancy = float(_distances(linear, summary.interval).max())
+    valid = run.kept == run.drawn and discrepancy <= tolerance + 1e-15 * abs(linear.value)
     error = interval_error(summary.u, run.kept, setup.coverage)
-    if count and abs(_distances(linear, summary.interval).max() - tolerance) < 2 * error and error > tolerance / 10:
+    if count and abs(discrepancy - tolerance) < 2 * error and error > tolerance / 10:
         warnings.append(
             f"{count:,} draws are too few for a firm verdict on the linear budget. Use more, or drop --samples."
         )
@@ -169,6 +167,7 @@ def simulate(
         run.drawn,
         seed,
         valid,
+        discrepancy,
         tolerance,
         run.drawn - run.kept,
         dict(sorted(run.out_of_range.items())),

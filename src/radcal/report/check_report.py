@@ -14,11 +14,11 @@ from radcal.report.document import Column, Document, Table, Text, one_line, prin
 from radcal.units import with_unit
 
 
-def _where(verdict: Verdict) -> str:
+def _where(verdict: Verdict, separator: str = ", ") -> str:
     def shown(value: float, unit: str) -> str:
         return numbers.limit(value, True, "") if unit == "%" else with_unit(numbers.short(value, 5), unit)
 
-    return ", ".join(f"{label} = {shown(value, unit)}" for label, value, unit in verdict.where)
+    return separator.join(f"{label} = {shown(value, unit)}" for label, value, unit in verdict.where)
 
 
 def _sizes(verdict: Verdict) -> tuple[str, str]:
@@ -59,7 +59,7 @@ def verdict_tables(verdicts: Sequence[Verdict]) -> Document:
             Column("Worst" if group[0].k == 1 else f"Worst\n{group[0].k:g} u", [worst for worst, _ in sizes]),
             Column("Margin", [numbers.share(v.margin) for v in group]),
             Column("Blame", [v.term or "" for v in group], "text"),
-            *([Column("Worst at", [_where(v) for v in group], "text")] if any(v.where for v in group) else []),
+            *([Column("Worst at", [_where(v, ",\n") for v in group], "text")] if any(v.where for v in group) else []),
         ]
         document += [Text(name, "heading"), Table(columns, keys=2)]
         document += [Text(f"{label_of(v)}: {v.remark}", "note") for v in group if v.remark]

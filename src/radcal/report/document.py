@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 Style = Literal["heading", "plain", "strong", "note", "good", "bad", "code"]
 
+_MOST_ROWS, _THINNED_ROWS = 120, 41
 _CONTROL = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -52,6 +53,14 @@ def printable(text: str) -> str:
 
 def one_line(text: str) -> str:
     return printable(text).replace("\n", " ")
+
+
+def thinned(count: int, thin: bool, what: str) -> tuple[list[int], list[Text]]:
+    """The rows to show of a long table on screen, and a note if that is not all."""
+    if not thin or count <= _MOST_ROWS:
+        return list(range(count)), []
+    rows = [round(i * (count - 1) / (_THINNED_ROWS - 1)) for i in range(_THINNED_ROWS)]
+    return rows, [Text(f"{len(rows)} of {count:,} {what} are shown; CSV and JSON have them all.", "note")]
 
 
 def titled(name: str, unit: str, separator: str = "\n") -> str:

@@ -87,15 +87,25 @@ def plus_minus(value: float, u: float, unit: str = "") -> str:
     return with_unit(f"{rounded_to(value, u)} ± {significant(u, 2)}", unit)
 
 
-def aligned(numbers: Iterable[float], digits: int = 4) -> list[str]:
-    """A column with one number of decimal places, if that leaves the smallest entry two digits."""
-    numbers = list(numbers)
+def _places(numbers: Iterable[float], digits: int) -> int | None:
+    """The decimal places that give the largest number `digits` and the smallest three; None if that is too many."""
     sizes = [abs(number) for number in numbers if number and math.isfinite(number)]
-    if sizes and 1e-4 < max(sizes) < 1e6:
-        places = max(digits - 1 - _exponent(max(sizes), digits), 1 - _exponent(min(sizes), 2), 0)
-        if places <= digits + 2:
-            return [_fixed(float(number), places) if math.isfinite(number) else MISSING for number in numbers]
-    return [significant(number, digits) for number in numbers]
+    if not (sizes and 1e-4 < max(sizes) < 1e6):
+        return None
+    places = max(digits - 1 - _exponent(max(sizes), digits), 2 - _exponent(min(sizes), 3), 0)
+    return places if places + _exponent(max(sizes), digits) <= digits + 1 else None
+
+
+def like(numbers: Iterable[float], model: Iterable[float], digits: int = 4) -> list[str]:
+    """A column with the decimal places that suit the column `model`."""
+    if (places := _places(model, digits)) is None:
+        return [significant(number, digits) for number in numbers]
+    return [_fixed(float(number), places) if math.isfinite(number) else MISSING for number in numbers]
+
+
+def aligned(numbers: Iterable[float], digits: int = 4) -> list[str]:
+    numbers = list(numbers)
+    return like(numbers, numbers, digits)
 
 
 def bar(fraction: float, width: int = 10) -> str:

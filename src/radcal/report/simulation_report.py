@@ -14,8 +14,8 @@ from radcal.units import with_unit
 
 def monte_carlo_json(result: MonteCarlo) -> dict[str, Any]:
     return fields(
-        result, "mean", "u", "interval", "shortest_interval", "samples", "seed", "linear_is_valid", "tolerance",
-        "non_finite", "out_of_range",
+        result, "mean", "u", "interval", "shortest_interval", "samples", "seed", "linear_is_valid",
+        "discrepancy", "tolerance", "non_finite", "out_of_range",
     )  # fmt: skip
 
 
@@ -36,18 +36,16 @@ def _one(result: MonteCarlo) -> Document:
     drawn += [_interval(result.interval, scale), _interval(result.shortest_interval, scale)]
     linearised = [numbers.rounded_to(linear.value, scale), numbers.significant(linear.u, 2), normal, normal]
     tolerance = with_unit(numbers.short(result.tolerance), linear.unit)
-    if result.linear_is_valid:
-        verdict = Text(f"The linear budget is valid: the intervals agree to {tolerance} (JCGM 101, 8).", "good")
-    elif result.non_finite:
-        verdict = Text(f"The linear budget is not valid: {result.non_finite:,} draws have no finite result.", "bad")
+    verdict = f"The linear budget is {'valid' if result.linear_is_valid else 'not valid'} by JCGM 101: "
+    if result.non_finite:
+        verdict += f"{result.non_finite:,} draws have no finite result."
     else:
-        verdict = Text(
-            f"The linear budget is not valid: the intervals differ by over {tolerance} (JCGM 101, 8).", "bad"
-        )
+        gap = numbers.measure(result.discrepancy, False, linear.unit, 2)
+        verdict += f"an end of its interval is off by {gap}, and the tolerance is {tolerance}."
     return [
         Text(f"Monte Carlo: {result.samples:,} draws, seed {result.seed}", "heading"),
         Table([Column("", names, "text"), Column("Monte Carlo", drawn), Column("Linear", linearised)]),
-        verdict,
+        Text(verdict, "good" if result.linear_is_valid else "bad"),
     ]
 
 

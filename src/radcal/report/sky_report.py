@@ -2,13 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 
 from radcal.atmosphere.spectrum import Spectrum
 from radcal.report import numbers
-from radcal.report.document import Column, Document, Table, Text
+from radcal.report.document import Column, Document, Table, Text, thinned
 
-_MOST_ROWS, _THINNED_ROWS = 120, 41
 
 
 def sky_records(sky: Spectrum) -> list[dict[str, Any]]:
@@ -21,8 +19,7 @@ def sky_title(sky: Spectrum) -> str:
 
 
 def sky_document(sky: Spectrum, thin: bool) -> Document:
-    size = sky.frequency.size
-    rows = np.linspace(0, size - 1, _THINNED_ROWS if thin and size > _MOST_ROWS else size).round().astype(int)
+    rows, note = thinned(sky.frequency.size, thin, "frequencies")
     columns = [
         Column("Frequency\n(GHz)", [numbers.short(x, 7) for x in sky.frequency[rows]]),
         Column("tau_zenith", [numbers.significant(x) for x in sky.tau_zenith[rows]]),
@@ -31,7 +28,5 @@ def sky_document(sky: Spectrum, thin: bool) -> Document:
         Column("Transmission", ["opaque" if sky.opaque[i] else numbers.percent(sky.transmission[i]) for i in rows]),
         Column("", [numbers.bar(x, 20) for x in sky.transmission[rows]], "graphic"),
     ]
-    notes = [Text("Atmospheric models differ by 10 to 15% in tau.", "note")]
-    if rows.size < size:
-        notes.append(Text(f"{rows.size} of {size:,} frequencies are shown; CSV has them all.", "note"))
-    return [Text(sky_title(sky), "heading"), Table(columns), *notes]
+    caution = Text("Atmospheric models differ by 10 to 15% in tau.", "note")
+    return [Text(sky_title(sky), "heading"), Table(columns), caution, *note]

@@ -9,11 +9,10 @@ from radcal.engine.results import label_of
 from radcal.errors import listed
 from radcal.models.interface import Array
 from radcal.report import numbers
-from radcal.report.document import Column, Document, Table, Text, titled
+from radcal.report.document import Column, Document, Table, Text, thinned, titled
 from radcal.scenario.setup import Axis, Requirement
 from radcal.units import with_unit
 
-_MOST_ROWS, _THINNED_ROWS = 120, 41
 _MOST_STRETCHES = 4
 
 
@@ -48,11 +47,9 @@ def _where_met(curve: Curve, compliance: Compliance) -> str:
     return listed(_position(curve.axes[0], *stretch) for stretch in stretches)
 
 
-def _rows(curve: Curve, thin: bool) -> Array:
-    size = curve.total.size
-    return (
-        np.linspace(0, size - 1, _THINNED_ROWS).round().astype(int) if thin and size > _MOST_ROWS else np.arange(size)
-    )
+def _rows(curve: Curve, thin: bool) -> tuple[Array, list[Text]]:
+    rows, note = thinned(curve.total.size, thin, "points")
+    return np.array(rows), note
 
 
 def _axis_columns(curve: Curve, rows: Array) -> Iterator[Column]:
@@ -78,18 +75,19 @@ def _bars(totals: Array) -> Column:
 def _curve_table(curve: Curve, rows: Array) -> Table:
     scale, unit = total_scale(curve)
     shown = np.where(curve.flags["opaque"].flat[rows], np.nan, 1) if "opaque" in curve.flags else 1
+    totals = scale * curve.total.flat[rows] * shown
     columns = [*_axis_columns(curve, rows), Column(titled("Total", unit), _total_cells(curve, rows))]
     for number, compliance in enumerate(curve.compliance, 1):
         header = f"Meets\n{number}" if curve.compliance[1:] else "Meets"
         columns.append(Column(header, ["yes" if met else "no" for met in compliance.met.flat[rows]], "verdict"))
     for name, sizes in curve.terms.items():
         header = titled(name.replace(".", ".\n"), unit)
-        columns.append(Column(header, numbers.aligned(scale * sizes.flat[rows] * shown, 3)))
+        columns.append(Column(header, numbers.like(scale * sizes.flat[rows] * shown, totals)))
     if flags := {label: mask for label, mask in curve.flags.items() if label != "opaque"}:
         columns.append(
             Column("Note", [", ".join(k for k, mask in flags.items() if mask.flat[i]) for i in rows], "text")
         )
-    return Table([*columns, _bars(curve.total.flat[rows] * shown)], keys=len(curve.axes))
+    return Table([*columns, _bars(totals)], keys=len(curve.axes))
 
 
 def shown_total(curve: Curve) -> Array:
@@ -101,12 +99,12 @@ def _range(curve: Curve) -> str:
     if np.isnan(total).all():
         return numbers.MISSING
     scale, unit = total_scale(curve)
-    text = " to ".join(numbers.significant(scale * end) for end in (np.nanmin(total), np.nanmax(total)))
+    text = " to ".join(dict.fromkeys(numbers.significant(scale * end) for end in (np.nanmin(total), np.nanmax(total))))
     return f"{text}%" if curve.relative else with_unit(text, unit)
 
 
 def _curve_document(curve: Curve, thin: bool) -> Document:
-    rows, sweep, total = _rows(curve, thin), curve.sweep, shown_total(curve)
+    (rows, note), sweep, total = _rows(curve, thin), curve.sweep, shown_total(curve)
     title = f"{label_of(sweep)}: {'relative ' * curve.relative}uncertainty of {sweep.quantity}, and its terms"
     document: Document = [Text(title, "heading"), _curve_table(curve, rows)]
     if not np.isnan(total).all():
@@ -129,13 +127,11 @@ def _curve_document(curve: Curve, thin: bool) -> Document:
         else:
             text += f" {_where_met(curve, compliance)}."
         document.append(Text(text, "good" if compliance.met.all() else "bad"))
-    if rows.size < curve.total.size:
-        document.append(Text(f"{rows.size} of {curve.total.size:,} points are shown; CSV has them all.", "note"))
-    return document
+    return document + note
 
 
 def _comparison(curves: Sequence[Curve], thin: bool) -> Document:
-    rows = _rows(curves[0], thin)
+    rows, _ = _rows(curves[0], thin)
     columns = list(_axis_columns(curves[0], rows))
     columns += [Column(titled(c.sweep.model, total_scale(c)[1]), _total_cells(c, rows)) for c in curves]
     if all(comparable(curves[0], curve) for curve in curves):

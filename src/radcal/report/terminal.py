@@ -9,7 +9,7 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
-from radcal.report.document import Column, Document, Table, Text, one_line, printable
+from radcal.report.document import Column, Document, Table, Text, printable
 
 _STYLES = {"heading": "bold", "strong": "bold", "note": "dim", "good": "green", "bad": "bold red"}
 _VERDICTS = {"pass": "green", "yes": "green", "FAIL": "bold red", "no": "red"}
@@ -32,7 +32,7 @@ def for_encoding(text: str, encoding: str) -> str:
 
 
 def _width(column: Column) -> int:
-    return max(map(cell_len, [*column.header.split("\n"), *column.cells]))
+    return max(cell_len(line) for cell in [column.header, *column.cells] for line in cell.split("\n"))
 
 
 def _least_width(column: Column) -> int:
@@ -90,7 +90,7 @@ def _cell(text: str, kind: str) -> RichText:
 def _print_table(console: Console, table: Table, encoding: str) -> None:
     columns = [
         c._replace(
-            header=for_encoding(c.header, encoding), cells=[for_encoding(one_line(x), encoding) for x in c.cells]
+            header=for_encoding(c.header, encoding), cells=[for_encoding(x, encoding) for x in c.cells]
         )
         for c in table.columns
     ]

@@ -15,7 +15,7 @@ from radcal.scenario.amounts import check_possible, to_size, to_value
 from radcal.scenario.notation import Amount, parse_amount
 from radcal.scenario.setup import Aspect, Axis, Setup
 
-DEFAULT_POINTS = 21
+DEFAULT_POINTS = 15
 
 
 def find_parameter(label: str, setups: Sequence[Setup]) -> Axis:

@@ -16,6 +16,16 @@ from radcal.scenario.setup import FORMAT, Scenario, Setup
 from radcal.units import with_unit
 
 
+class _Dumper(yaml.SafeDumper):
+    """Writes a tuple on one line, and repeats what is shared instead of using anchors."""
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
+_Dumper.add_representer(tuple, lambda dumper, row: dumper.represent_sequence("tag:yaml.org,2002:seq", row, True))
+
+
 def _number(number: float, unit: str = "") -> str:
     return with_unit(f"{number:.15g}", unit)
 
@@ -76,7 +86,7 @@ def _written(sections: dict[str, dict[Any, Any]]) -> dict[str, Any]:
         "options": sections["options"],
         "inputs": {name: bare(statement) for name, statement in sections["inputs"].items()} | sections["shared"],
         "extra_terms": sections["extra_terms"],
-        "correlations": [[*pair, r] for pair, r in sections["correlations"].items()],
+        "correlations": [(*pair, r) for pair, r in sections["correlations"].items()],
     }
     return {key: content for key, content in written.items() if content}
 
@@ -127,4 +137,4 @@ def to_yaml(scenario: Scenario, folder: Path) -> str:
     head: dict[str, Any] = {"format": FORMAT, "name": scenario.name}
     head |= {"description": scenario.description} if scenario.description else {}
     document = head | _document(scenario.setups, folder) | {"coverage": scenario.setups[0].coverage}
-    return str(yaml.safe_dump(document, sort_keys=False, allow_unicode=True, width=110))
+    return str(yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=110))

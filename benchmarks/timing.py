@@ -1,0 +1,52 @@
+"""What the benchmarks share."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+CONFIGS = Path(__file__).resolve().parents[1] / "configs"
+RADCAL = str(Path(sys.executable).with_name("radcal"))
+
+# The two-load budget of Memo 434's best case at 230 GHz: each input's value and standard uncertainty.
+FREQUENCY = 230.0
+INPUTS = {
+    "tau": (0.07, 0.0007),
+    "R_i": (1.0, 0.01),
+    "eta_l": (0.98, 0.01),
+    "T_load1": (310.0, 0.1),
+    "T_load2": (400.0, 0.1),
+    "f1": (0.08, 0.00008),
+    "f2": (0.08, 0.00008),
+}
+SCENARIO = {
+    "model": "two-load",
+    "inputs": {"frequency": FREQUENCY} | {name: {"value": value, "u": u} for name, (value, u) in INPUTS.items()},
+}
+
+
+def median_times(jobs, rounds):
+    """The jobs take turns, so that a change in the machine's load falls on all alike. The first round warms up."""
+    times = {name: [] for name in jobs}
+    for _ in range(rounds + 1):
+        for name, job in jobs.items():
+            start = time.perf_counter()
+            job()
+            times[name].append(time.perf_counter() - start)
+    return {name: statistics.median(values[1:]) for name, values in times.items()}
+
+
+def run(*command):
+    """Seconds and peak memory in MB of a whole process (Linux)."""
+    start = time.perf_counter()
+    process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {command}")
+    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6
+
+
+def verdict(met):
+    return "met" if met else "NOT MET"

@@ -1,0 +1,117 @@
+"""Finds the table in a text file or a spreadsheet: its delimiter, its header, and the rows under it."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+
+from radcal import limits
+from radcal.errors import InputError, Place
+from radcal.files.reading import decode, plain_spaces
+
+Row = tuple[int, list[str]]  # its line, and its cells
+Recognise = Callable[[str], bool]  # whether a header cell names a column that the caller knows
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_COMMENT_MARKS = ("#", "//", "!", "%")
+_HEADER_SEARCH = 500  # lines
+_WORDS = re.compile(r'"[^"]*"|\S+(?: +[(\[][^)\]]*[)\]])?')  # "T_sky (K)" is one cell
+_NUMERIC = re.compile(r"[-+−]?[.,]?\d")
+
+
+def is_numeric(cell: str) -> bool:
+    return bool(_NUMERIC.match(cell))
+
+
+def is_comment(text: str) -> bool:
+    return text.startswith(_COMMENT_MARKS) and not text.upper().startswith("#N/A")
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return [word.strip('"') for word in _WORDS.findall(line)] if re.search(r'["(\[]', line) else line.split()
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else line.split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def _header_score(cells: Sequence[str], recognise: Recognise) -> int:
+    return sum(map(recognise, cells)) if sum(map(bool, cells)) > 1 or len(cells) == 1 else 0
+
+
+def _find_header(rows: Iterable[Row], recognise: Recognise) -> tuple[tuple[int, ...], Row] | None:
+    """The likeliest header, with its rank: one that fits the row under it, and names the most known columns."""
+    rows = [(line, cells) for line, cells in rows if any(cells)]
+    best = None
+    for i, (line, cells) in enumerate(rows):
+        commented = is_comment(cells[0])
+        if commented:  # numpy and gnuplot keep the header in a comment
+            first = cells[0].lstrip("#/!% ")
+            cells = [first, *cells[1:]] if first else cells[1:]
+        if not (score := _header_score(cells, recognise)):
+            continue
+        below = [row for _, row in islice((r for r in rows[i + 1 : i + 60] if not is_comment(r[1][0])), 3)]
+        data = next((row for row in below if any(map(is_numeric, row))), None)
+        rank = (data is not None and len(data) == len(cells), score, not commented, -sum(map(is_numeric, cells)))
+        if best is None or rank > best[0]:
+            best = rank, (line, cells)
+    return best
+
+
+def _sheet_rows(data: bytes, place: Place) -> Iterator[list[Row]]:
+    import openpyxl
+
+    try:
+        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > limits.DATA_BYTES:
+            raise InputError(f"unpacks to over the limit of {limits.DATA_BYTES / 1e6:g} MB. Save it as CSV.", place)
+        with warnings.catch_warnings(action="ignore"):
+            sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+            for sheet in sheets:
+                sheet.reset_dimensions()  # some writers record them wrongly
+                yield [(line, list(map(_sheet_cell, row))) for line, row in enumerate(sheet.iter_rows(values_only=True), 1)]
+    except InputError:
+        raise
+    except Exception:  # a damaged archive fails in zipfile, in the XML parser or in openpyxl
+        raise InputError("is not a readable xlsx file; it may be cut short. Save it again.", place) from None
+
+
+def _sheet_cell(value: object) -> str:
+    # An exponent marks a stored number, so that its point is never taken for a thousands separator.
+    if isinstance(value, float) and "e" not in repr(value):
+        return f"{value!r}e0"
+    return "" if value is None else plain_spaces(str(value)).strip()
+
+
+def find_grid(data: bytes, place: Place, recognise: Recognise) -> tuple[Row, Iterator[Row], bool] | None:
+    """The header, the rows under it, and whether a blank cell can be told from a missing one."""
+    if data.startswith(b"PK\x03\x04"):
+        for rows in _sheet_rows(data, place):
+            if found := _find_header(rows[:_HEADER_SEARCH], recognise):
+                return found[1], iter(rows[found[1][0] :]), True
+        return None
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"SIMPLE  =")):
+        raise InputError("is an old .xls or a FITS file, not a table that this command reads. Save it as CSV or xlsx.", place)
+    lines = decode(data, place).split("\n")
+    try:
+        candidates = (
+            (found, delimiter)
+            for delimiter in _DELIMITERS
+            if (found := _find_header(enumerate((_split(x, delimiter) for x in lines[:_HEADER_SEARCH]), 1), recognise))
+        )
+        best = max(candidates, key=lambda candidate: candidate[0][0], default=None)
+    except csv.Error:
+        return None
+    if best is None:
+        return None
+    (_, header), delimiter = best
+
+    def rows_below() -> Iterator[Row]:
+        for number, line in enumerate(islice(lines, header[0], None), header[0] + 1):
+            try:
+                yield number, _split(line, delimiter)
+            except csv.Error:
+                raise InputError("this row cannot be split into cells. Check its quotes.", Place(place.source, number)) from None
+
+    return header, rows_below(), delimiter != " "

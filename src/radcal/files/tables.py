@@ -1,0 +1,187 @@
+"""A table of measurements, with its columns found by name and its numbers read as people write them."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from radcal import limits, units
+from radcal.errors import InputError, Place, listed, quoted
+from radcal.files.grid import Row, find_grid, is_comment, is_numeric
+from radcal.files.reading import COULD_BE_THOUSANDS, label_of, plain_signs, read_bytes
+
+_BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—", "inf", "-inf", "+inf"}
+_SUMMARIES = {"total", "totals", "sum", "mean", "average"}
+_WITH_UNIT = re.compile(r"(?P<name>.+?)\s*(?:\((?P<a>[^()]*)\)|\[(?P<b>[^\[\]]*)\]|(?:/|,| in )\s*(?P<c>\S+))")
+_OTHER_UNITS = {"counts", "count", "adu", "db", "dbm"}
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?") for mark, other in (",.", ".,")}
+_SPACED = re.compile(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
+
+
+class Header(NamedTuple):
+    text: str
+    name: str  # in lower case, with _ between its words
+    unit: str
+
+
+def _is_unit(text: str) -> bool:
+    return bool(units.symbol_of(text)) or text.casefold() in _OTHER_UNITS | {"np", "neper", "nepers"}
+
+
+def read_header(text: str, known: Callable[[str], bool]) -> Header:
+    """A unit may follow the name as (K), [K], /K or _K."""
+
+    def plain(name: str) -> str:
+        return re.sub(r"[^\w.]+", "_", re.sub(r"(?<=\d),(?=\d)", ".", name).casefold()).strip("_.")
+
+    if match := _WITH_UNIT.fullmatch(text):
+        unit = (match["a"] or match["b"] or match["c"] or "").strip()
+        if not match["c"] or _is_unit(unit):
+            return Header(text, plain(match["name"]), "" if unit == "-" else unit)
+    *words, last = re.split(r"[_ ]+", text)
+    if words and _is_unit(last) and not known(plain(text)) and known(plain("_".join(words))):
+        return Header(text, plain("_".join(words)), last)
+    return Header(text, plain(text), "")
+
+
+class DataTable:
+    def __init__(self, source: str, header: Row, headers: list[Header], rows: Iterable[Row], delimited: bool) -> None:
+        self.source, self.place, self.headers = source, Place(source, header[0]), headers
+        self.columns: list[list[str]] = [[] for _ in headers]
+        self.lines: list[int] = []
+        self.warnings: list[str] = []
+        self._collect(header[1], rows, delimited)
+        if not self.lines:
+            raise InputError("there is no row of data under this header. Is the file cut short?", self.place)
+
+    def _collect(self, header: list[str], rows: Iterable[Row], delimited: bool) -> None:
+        width, empty, inner_empty = len(header), 0, 0
+        remark: Row | None = None  # a line of words, which is harmless only at the end
+        for line, cells in rows:
+            if not any(cells):
+                empty += len(cells) > 1 and bool(self.lines)
+                continue
+            if is_comment(cells[0]) or cells == header:
+                continue
+            if not self.lines and not any(map(is_numeric, cells)) and self._take_units(cells):
+                continue
+            if not any(map(is_numeric, cells)) and (" " in cells[0] or not delimited) and not any(c.casefold() in _BLANKS - {""} for c in cells):
+                remark = remark or (line, cells)
+                continue
+            if remark and self.lines:
+                raise InputError(f"{quoted(remark[1][0])} is not a row of data. Start it with #.", Place(self.source, remark[0]))
+            if cells[0].casefold().rstrip(":") in _SUMMARIES:
+                raise InputError("this row sums up the others, and is not a sample. Remove it.", Place(self.source, line))
+            if len(cells) != width and (any(cells[width:]) or not delimited):
+                raise InputError(
+                    f"this row has {len(cells)} cells, but the header has {width}. Write NaN for a missing value; "
+                    "with decimal commas, put ; between the cells.",
+                    Place(self.source, line),
+                )
+            inner_empty, remark = empty, None
+            self.lines.append(line)
+            for column, cell in zip(self.columns, cells + [""] * (width - len(cells)), strict=False):
+                column.append(cell)
+        if inner_empty:
+            self.warnings.append(f"{inner_empty} empty row(s) were passed over. To hold a sample's place, write NaN.")
+
+    def _take_units(self, cells: Sequence[str]) -> bool:
+        """A row of units, or a rule, under the header."""
+        found = [cell.strip("()[]-=: ") for cell in cells]
+        if not all(_is_unit(unit) for unit in found if unit):
+            return False
+        self.headers = [h._replace(unit=h.unit or unit) for h, unit in zip(self.headers, found + [""] * len(self.headers), strict=False)]
+        return True
+
+    def find(self, names: Collection[str]) -> int | None:
+        found = [i for i, header in enumerate(self.headers) if header.name in names]
+        if len(found) > 1:
+            shown = listed(quoted(self.headers[i].text) for i in found)
+            raise InputError(f"the columns {shown} mean the same. Rename or remove all but one.", self.place)
+        return found[0] if found else None
+
+    def require(self, names: Sequence[str]) -> int:
+        if (index := self.find(names)) is None:
+            shown = listed(quoted(header.text) for header in self.headers)
+            raise InputError(f"there is no column {quoted(names[0])} among {shown}. Add or rename one.", self.place)
+        return index
+
+    def at(self, row: int) -> Place:
+        return Place(self.source, self.lines[row])
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        """What the whole table shows its decimal mark to be; None if nothing in it tells."""
+        marks = set()
+        for cell in (plain_signs(cell) for column in self.columns for cell in column if "," in cell or "." in cell):
+            if re.fullmatch(r"[-+]?[\d ]*[.,][\d.,]*([eE][-+]?\d+)?", cell) and not re.fullmatch(r"\d+\.\d+\.\d{4}", cell):
+                last = max(".,", key=cell.rfind)
+                if cell.count(last) > 1:
+                    marks.add(".,".replace(last, ""))
+                elif not COULD_BE_THOUSANDS.fullmatch(cell.replace(".", ",", 1)):
+                    marks.add(last)
+        return marks.pop() if len(marks) == 1 else None
+
+    def _number(self, cell: str, index: int, row: int) -> float:
+        text = plain_signs(cell)
+        if text.casefold() in _BLANKS:
+            return np.nan
+        if _SPACED.fullmatch(text):
+            text = re.sub("[ '’]", "", text)
+        mark = self._decimal_mark
+        if mark is None and COULD_BE_THOUSANDS.fullmatch(text):
+            message = f"{quoted(cell)} has two readings. Save the table with decimal points and no thousands separators."
+            raise InputError(message, self.at(row))
+        if mark and _GROUPED[grouping := ".,".replace(mark, "")].fullmatch(text):
+            text = text.replace(grouping, "")
+        try:
+            return float(text.replace(",", "."))
+        except ValueError:
+            message = f"{quoted(cell)} under {quoted(self.headers[index].text)} is not a number. Mend it, or leave it blank."
+            raise InputError(message, self.at(row)) from None
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        return any("," in "".join(column) for column in self.columns)
+
+    def numbers(self, index: int, unit: str | None = None, difference: bool = False) -> Any:
+        """A column in `unit`, which it is taken to have if its header names none. What is blank is NaN."""
+        column, header = self.columns[index], self.headers[index]
+        try:
+            values = None if self._has_commas else np.array(column, dtype=float)
+        except ValueError:
+            values = None
+        if values is None:
+            values = np.array([self._number(cell, index, row) for row, cell in enumerate(column)])
+        values[~(np.abs(values) < 1e100)] = np.nan
+        if header.unit.casefold() in ("db", "dbm") and unit != "dB":
+            raise InputError(f"{quoted(header.text)} is in decibels. Convert it to a linear scale.", self.place)
+        if unit is None or not header.unit or header.unit.casefold() == unit.casefold() == "db":
+            return values
+        try:
+            scale, offset = units.conversion(header.unit, unit)
+        except InputError as error:
+            raise InputError(f"the column {quoted(header.text)}: {error}", self.place) from None
+        return values * scale + (0 if difference else offset)
+
+    def counts(self, indices: Sequence[int]) -> list[Any]:
+        """Columns of detector output, in the unit of the first that names one."""
+        named = [self.headers[i].unit for i in indices if self.headers[i].unit]
+        common = units.symbol_of(named[0]) if len({unit.casefold() for unit in named}) > 1 else None
+        return [self.numbers(i, common) for i in indices]
+
+    def labels(self, index: int) -> list[str]:
+        return [cell.removesuffix("e0").removesuffix(".0") if is_numeric(cell) else cell for cell in self.columns[index]]
+
+
+def read_table(path: str | Path, known: Callable[[str], bool], expected: str) -> DataTable:
+    """`known` recognises a column's name, and `expected` tells a user what the header should be."""
+    place = Place(label_of(path))
+    grid = find_grid(read_bytes(path, limits.DATA_BYTES), place, lambda cell: len(cell) < 80 and known(read_header(cell, known).name))
+    if grid is None:
+        raise InputError(f"no header row is found. The table needs {expected}.", place)
+    header, rows, delimited = grid
+    return DataTable(place.source, header, [read_header(cell, known) for cell in header[1]], rows, delimited)

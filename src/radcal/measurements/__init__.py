@@ -1,0 +1,1 @@
+"""Reads measured data, and reduces it to calibrated values with their uncertainties."""
