@@ -8,15 +8,15 @@ import numpy as np
 import openturns as ot
 import suncal
 import uncertainties
-from timing import FREQUENCY, INPUTS, SCENARIO, median_times, verdict
+from timing import INPUTS, QUANTUM, SCENARIO, median_times, verdict
 from uncertainties import umath
 
 import radcal
 
 POINTS = DRAWS = 10**6
 PEER_POINTS = 2000
-QUANTUM = 6.62607015e-34 * FREQUENCY * 1e9 / 1.380649e-23
-FORMULA = f"(1 + R_i) * (f2 * {QUANTUM} / (exp({QUANTUM} / T_load2) - 1) - f1 * {QUANTUM} / (exp({QUANTUM} / T_load1) - 1)) * exp(tau) / eta_l"
+J1, J2 = (f"{QUANTUM} / (exp({QUANTUM} / {T}) - 1)" for T in ("T_load1", "T_load2"))
+FORMULA = f"(1 + R_i) * (f2 * {J2} - f1 * {J1}) * exp(tau) / eta_l"
 VALUES, US = (np.array(column) for column in zip(*INPUTS.values(), strict=True))
 
 
@@ -81,7 +81,9 @@ def compare_sweeps(scenario, function):
     for peer in peers.values():
         for theirs, ours in zip(peer(few), radcal_sweep(scenario, few), strict=True):
             np.testing.assert_allclose(theirs, ours, rtol=1e-9)
-    jobs = {name: partial(peer, few) for name, peer in peers.items()} | {"radcal": partial(radcal_sweep, scenario, many)}
+    jobs = {name: partial(peer, few) for name, peer in peers.items()} | {
+        "radcal": partial(radcal_sweep, scenario, many)
+    }
     times = median_times(jobs, rounds=9)
     ours = times.pop("radcal") / POINTS
     print(f"Sweep with every term; all agree to 1e-9. radcal: {ours * 1e6:.3f} us a point")
@@ -108,7 +110,9 @@ def compare_draws(scenario, function):
     print(f"Monte Carlo, {DRAWS:,} draws with intervals; all agree within sampling error. radcal: {ours:.3f} s")
     for name, seconds in times.items():
         target = 1 if name == "numpy" else 2
-        print(f"  {name}: {seconds:.3f} s, {seconds / ours:.1f} x; target {target} x {verdict(seconds >= target * ours)}")
+        print(
+            f"  {name}: {seconds:.3f} s, {seconds / ours:.1f} x; target {target} x {verdict(seconds >= target * ours)}"
+        )
 
 
 if __name__ == "__main__":

@@ -17,4 +17,6 @@ if __name__ == "__main__":
     floor = times.pop("imports alone")
     print(f"imports alone: {floor:.3f} s")
     for name, seconds in times.items():
-        print(f"{name}: {seconds:.3f} s, {seconds / floor:.2f} x; target {TARGET} x {verdict(seconds <= TARGET * floor)}")
+        print(
+            f"{name}: {seconds:.3f} s, {seconds / floor:.2f} x; target {TARGET} x {verdict(seconds <= TARGET * floor)}"
+        )

@@ -11,7 +11,9 @@ CONFIGS = Path(__file__).resolve().parents[1] / "configs"
 RADCAL = str(Path(sys.executable).with_name("radcal"))
 
 # The two-load budget of Memo 434's best case at 230 GHz: each input's value and standard uncertainty.
-FREQUENCY = 230.0
+# OpenTURNS rounds a formula's constants to six digits when it differentiates, so h nu / k is given just six.
+QUANTUM = 11.0383
+FREQUENCY = QUANTUM * 1.380649e-23 / 6.62607015e-34 / 1e9
 INPUTS = {
     "tau": (0.07, 0.0007),
     "R_i": (1.0, 0.01),

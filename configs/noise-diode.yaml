@@ -12,5 +12,5 @@ inputs:
   samples: 300
 cases:
   one sample: {quantity: T_A}
-  system: {quantity: T_sys}
+  system: {quantity: T_sys, switching: switched}
   source: {quantity: T_source, switching: switched}

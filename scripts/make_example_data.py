@@ -17,7 +17,9 @@ def write(name, truth, header, rows):
 def diode(rng):
     time = np.arange(120) / 10
     sky = 20 + 4 * np.exp(-(((time - 6) / 1.2) ** 2))
-    on, off = (np.rint(800 * T * rng.normal(1, 1 / np.sqrt(80e6 * 0.05), time.size)).astype(int) for T in (sky + 1.5, sky))
+    on, off = (
+        np.rint(800 * T * rng.normal(1, 1 / np.sqrt(80e6 * 0.05), time.size)).astype(int) for T in (sky + 1.5, sky)
+    )
     truth = "T_sys 20 K, T_cal 1.5 K, a 4 K source, 800 counts per K; 80 MHz, a 0.1 s cycle, no blanking."
     write("diode.csv", truth, "time (s),on,off", zip(time, on, off, strict=True))
 
@@ -38,7 +40,11 @@ def references(rng):
     looks = [(name, T) for name, T in (("cold", 80), ("ambient", 295), ("hot", 370)) for _ in range(6)]
     looks += [("scene", T) for T in (30, 150, 240)]
     rows = [
-        (name, round((T + 500 + rng.normal(0, 0.15)) / 400, 5), *(("", "") if name == "scene" else (T, 0.5 if T < 100 else 0.1)))
+        (
+            name,
+            round((T + 500 + rng.normal(0, 0.15)) / 400, 5),
+            *(("", "") if name == "scene" else (T, 0.5 if T < 100 else 0.1)),
+        )
         for name, T in looks
     ]
     truth = "400 K per V, T_rec 500 K, and scenes of 30, 150 and 240 K."

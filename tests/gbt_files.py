@@ -33,7 +33,10 @@ def write_scan(folder: Path, samples=200, name="2020_01_02_03_04_05.fits", refer
     _write(folder / "DCR" / name, tables, CYCLES=1, INPBNK="A")
     paths = {"PORT": [1, 3], "RECEPTOR": ["XL", "YR"], "POLARIZE": ["X", "Y"]}
     same = {"BACKEND": "DCR", "BANK": "A", "RECEIVER": "Rcvr1_2", "FEED": 1, "CENTER_SKY": 1.4e9, "BANDWDTH": 8e7}
-    _write(folder / "IF" / name, [("IF", paths | {key: [value] * 2 for key, value in (same | {"HIGH_CAL": 0}).items()}, {})])
+    _write(
+        folder / "IF" / name,
+        [("IF", paths | {key: [value] * 2 for key, value in (same | {"HIGH_CAL": 0}).items()}, {})],
+    )
     frequency = np.linspace(1.1, 1.8, 141)
     diodes = [
         (

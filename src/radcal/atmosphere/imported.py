@@ -57,12 +57,23 @@ def read_table(path: str) -> SkyTable:
                 T_m = emitting_temperature(frequency, tau, table.numbers(index, "K"))
     usable = (frequency > 0) & (pwv >= 0) & (tau >= 0) & (True if T_m is None else (T_m > 100) & (T_m < 400))
     if not usable.all():
-        message = "this row has a blank or impossible value: opacities are at least 0, and T_m is 100 to 400 K. Mend it."
+        message = (
+            "this row has a blank or impossible value: opacities are at least 0, and T_m is 100 to 400 K. Mend it."
+        )
         raise InputError(message, table.at(int(usable.argmin()) % len(table.lines)))
 
     frequencies, waters, order = np.unique(frequency), np.unique(pwv), np.lexsort((frequency, pwv))
     shape = (waters.size, frequencies.size)
     if min(shape) < 2 or tau.size != shape[0] * shape[1] or (frequency[order].reshape(shape) != frequencies).any():
-        raise InputError("a sky table needs each of two or more frequencies once at each of two or more PWVs.", table.place)
+        raise InputError(
+            "a sky table needs each of two or more frequencies once at each of two or more PWVs.", table.place
+        )
     planes = None if T_m is None else T_m[order].reshape(1, *shape)
-    return SkyTable(table.source.replace("\\", "/").rpartition("/")[2], frequencies, waters, tau[order].reshape(shape), np.ones(1), planes)
+    return SkyTable(
+        table.source.replace("\\", "/").rpartition("/")[2],
+        frequencies,
+        waters,
+        tau[order].reshape(shape),
+        np.ones(1),
+        planes,
+    )

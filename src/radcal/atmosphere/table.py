@@ -52,9 +52,15 @@ class SkyTable(NamedTuple):
         row, up = _cell(self.pwv, pwv)
 
         def in_plane(plane: Any, T_m: Grid = self.T_m) -> Any:
-            drier = T_m[plane, row, column] * (1 - across) + T_m[plane, row, column + 1] * across
-            wetter = T_m[plane, row + 1, column] * (1 - across) + T_m[plane, row + 1, column + 1] * across
-            return drier * (1 - up) + wetter * up
+            # Each corner counts by its emissivity: a little water outshines the cold, dry air above it.
+            emission, total = 0.0, 0.0
+            for i, wetness in enumerate((1 - up, up)):
+                for j, nearness in enumerate((1 - across, across)):
+                    weight = (
+                        wetness * nearness * (1e-12 - np.expm1(-self.tau[row + i, column + j] * self.airmasses[plane]))
+                    )
+                    emission, total = emission + weight * T_m[plane, row + i, column + j], total + weight
+            return emission / total
 
         if self.airmasses.size == 1:
             return in_plane(0)

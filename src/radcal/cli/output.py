@@ -74,7 +74,12 @@ class Output:
             write_out(chunks)
 
     def show(self, views: Views) -> None:
-        self.write([self._content(views)])
+        if self.kind == "json":
+            from radcal.report.data import to_json
+
+            self.write(to_json(views.json()))
+        else:
+            self.write([self._content(views)])
 
     def draw(self, figure: Callable[[], Any]) -> None:
         if self.plot:
@@ -97,6 +102,6 @@ class Output:
             return views.workbook() if views.workbook else records_workbook(views.records())
         from radcal.report import data, markup
 
-        if self.kind in ("json", "csv"):
-            return (data.to_json(views.json()) if self.kind == "json" else data.to_csv(views.records())).encode()
+        if self.kind == "csv":
+            return data.to_csv(views.records()).encode()
         return (markup.markdown if self.kind == "markdown" else markup.latex)(views.document()).encode()

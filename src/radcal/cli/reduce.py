@@ -30,7 +30,9 @@ reduce = typer.Typer(
 reduce.command()(diode)
 
 _Data = Annotated[Path, typer.Argument(help="The table, or - for stdin.", show_default=False)]
-_Bandwidth = Annotated[str | None, typer.Option(metavar="B", help="With --integration-time: noise by the radiometer equation.")]
+_Bandwidth = Annotated[
+    str | None, typer.Option(metavar="B", help="With --integration-time: noise by the radiometer equation.")
+]
 _Integration = Annotated[str | None, typer.Option(metavar="S", help="Time on one sample.")]
 
 
@@ -58,7 +60,9 @@ def _in_file(data: Path, reduction: Any, arguments: dict[str, Any]) -> Any:
 @reduce.command()
 def loads(
     data: _Data,
-    scenario: Annotated[Path, typer.Option(metavar="FILE", help="A one-load, vane or two-load scenario.")] = Path("scenario.yaml"),
+    scenario: Annotated[Path, typer.Option(metavar="FILE", help="A one-load, vane or two-load scenario.")] = Path(
+        "scenario.yaml"
+    ),
     bandwidth: _Bandwidth = None,
     integration_time: _Integration = None,
     everything: Annotated[bool, typer.Option("--all", help="Show the budget of every result.")] = False,
@@ -75,7 +79,9 @@ def loads(
     """
     loaded, source = o.open_scenario(scenario, overrides, models, cases), label_of(data)
     output = Output(kind, out, plot, [data, *loaded.files])
-    channels, reductions, notes = loads_table.reduce_table(data, chopper_setup(loaded), radiometer_figures(bandwidth, integration_time))
+    channels, reductions, notes = loads_table.reduce_table(
+        data, chopper_setup(loaded), radiometer_figures(bandwidth, integration_time)
+    )
     results = list(zip(channels, reductions, strict=True))
     output.show(
         Views(
@@ -92,9 +98,13 @@ def loads(
 def references(
     data: _Data,
     method: Annotated[str, typer.Option(metavar="KIND", help="ordinary, weighted or generalised.")] = "ordinary",
-    u_temperature: Annotated[str | None, typer.Option(metavar="U", help="Uncertainty of each reference's temperature.")] = None,
+    u_temperature: Annotated[
+        str | None, typer.Option(metavar="U", help="Uncertainty of each reference's temperature.")
+    ] = None,
     correlation: Annotated[str, typer.Option(metavar="R", help="Between the errors of those temperatures.")] = "0",
-    u_voltage: Annotated[str | None, typer.Option(metavar="U", help="Noise on one look. Default: from the scatter.")] = None,
+    u_voltage: Annotated[
+        str | None, typer.Option(metavar="U", help="Noise on one look. Default: from the scatter.")
+    ] = None,
     bandwidth: _Bandwidth = None,
     integration_time: _Integration = None,
     scene: Annotated[list[str] | None, typer.Option(metavar="V", help="A voltage to calibrate. Repeatable.")] = None,
@@ -117,7 +127,9 @@ def references(
         if "u_scene" in arguments:
             arguments["u_scene"] = [*arguments["u_scene"], *[max(arguments["u_voltage"], default=0)] * len(scene)]
     arguments |= {"method": method, "correlation": o.number("--correlation", correlation)}
-    result = _in_file(data, reduce_references, arguments | {"bandwidth": bandwidth, "integration_time": integration_time})
+    result = _in_file(
+        data, reduce_references, arguments | {"bandwidth": bandwidth, "integration_time": integration_time}
+    )
     output.show(
         Views(
             lambda: report.references_document(source, result, output.on_screen),
@@ -132,14 +144,28 @@ def references(
 @reduce.command()
 def skydip(
     data: _Data,
-    T_m: Annotated[str, typer.Option("--t-m", metavar="T", help="Mean temperature of the atmosphere, as in '265 +- 5 K'.")],
-    noise: Annotated[str | None, typer.Option(metavar="K", help="Noise on one point. Default: from the scatter.")] = None,
-    scale: Annotated[str, typer.Option(metavar="KIND", help="brightness (Planck) or radiation (J, as a chopper gives).")] = "brightness",
+    T_m: Annotated[
+        str, typer.Option("--t-m", metavar="T", help="Mean temperature of the atmosphere, as in '265 +- 5 K'.")
+    ],
+    noise: Annotated[
+        str | None, typer.Option(metavar="K", help="Noise on one point. Default: from the scatter.")
+    ] = None,
+    scale: Annotated[
+        str, typer.Option(metavar="KIND", help="brightness (Planck) or radiation (J, as a chopper gives).")
+    ] = "brightness",
     frequency: Annotated[str | None, typer.Option(metavar="GHZ", help="For Planck's law.")] = None,
-    eta_l: Annotated[str | None, typer.Option(metavar="ETA", help="Forward efficiency, if the data are not corrected.")] = None,
-    T_spill: Annotated[str | None, typer.Option("--t-spill", metavar="T", help="With --eta-l: what the spillover sees.")] = None,
-    calibration: Annotated[str | None, typer.Option(metavar="SCALE", help="The temperatures' scale, as in '1 +- 2%'.")] = None,
-    fit_offset: Annotated[bool, typer.Option("--fit-offset", help="Also fit a constant, such as the receiver's.")] = False,
+    eta_l: Annotated[
+        str | None, typer.Option(metavar="ETA", help="Forward efficiency, if the data are not corrected.")
+    ] = None,
+    T_spill: Annotated[
+        str | None, typer.Option("--t-spill", metavar="T", help="With --eta-l: what the spillover sees.")
+    ] = None,
+    calibration: Annotated[
+        str | None, typer.Option(metavar="SCALE", help="The temperatures' scale, as in '1 +- 2%'.")
+    ] = None,
+    fit_offset: Annotated[
+        bool, typer.Option("--fit-offset", help="Also fit a constant, such as the receiver's.")
+    ] = False,
     kind: o.Format = None,
     out: o.Out = None,
     plot: o.Plot = None,

@@ -44,17 +44,36 @@ def _ranges(text: str | None) -> list[tuple[int, int]]:
 
 
 def _diode_source(
-    values: tuple[str | None, str | None], u: str | None, table: Path | None, passband: Path | None, offset: str | None, notes: list[str]
+    values: tuple[str | None, str | None],
+    u: str | None,
+    table: Path | None,
+    passband: Path | None,
+    offset: str | None,
+    notes: list[str],
 ) -> DiodeSource:
     if values[0] and (table or passband or offset):
-        raise InputError("--t-cal is averaged already, so a T_cal table, passband or offset has no use. Keep one or the other.")
+        raise InputError(
+            "--t-cal is averaged already, so a T_cal table, passband or offset has no use. Keep one or the other."
+        )
     spectrum, weights = read_spectrum(table, passband=False) if table else (None, None)
     weights = read_spectrum(passband, passband=True)[0] if passband else weights
-    source = DiodeSource(None, None, Component(*to_size(parse_amount(u), T_CAL)) if u else None, spectrum, weights, _exact(offset, _OFFSET))
-    signal, reference = (text and stated(text, declared, notes) for text, declared in zip(values, (T_CAL, T_CAL_REFERENCE), strict=True))
+    source = DiodeSource(
+        None,
+        None,
+        Component(*to_size(parse_amount(u), T_CAL)) if u else None,
+        spectrum,
+        weights,
+        _exact(offset, _OFFSET),
+    )
+    signal, reference = (
+        text and stated(text, declared, notes) for text, declared in zip(values, (T_CAL, T_CAL_REFERENCE), strict=True)
+    )
     if u and any(quantity and quantity.u for quantity in (signal, reference)):
         raise InputError("T_cal's uncertainty is given twice. Keep one.", Place("--u-t-cal"))
-    return source._replace(signal=source.completed(signal) if signal else None, reference=source.completed(reference) if reference else None)
+    return source._replace(
+        signal=source.completed(signal) if signal else None,
+        reference=source.completed(reference) if reference else None,
+    )
 
 
 def diode(
@@ -69,13 +88,17 @@ def diode(
     bandwidth: Annotated[str | None, _text("B", "For a table, as in '80 MHz'.")] = None,
     frequency: Annotated[str | None, _text("GHZ", "For a table: the centre of the band.")] = None,
     cycle_time: Annotated[str | None, _text("S", "For a table: a cycle of equal phases.")] = None,
-    phase_times: Annotated[list[str] | None, _text("S", "For a table: a phase; twice for on, then off.", "--phase-time")] = None,
+    phase_times: Annotated[
+        list[str] | None, _text("S", "For a table: a phase; twice for on, then off.", "--phase-time")
+    ] = None,
     blanking: Annotated[str | None, _text("S", "For a table: time lost in each phase. Default: 0.")] = None,
     normalize: Annotated[bool, typer.Option(help="Divide counts by their phase's length less blanking.")] = True,
     estimator: Annotated[str, _text("KIND", "mean: T_cal / mean(on - off). memo: mean(T_cal / (on - off)).")] = "mean",
     weights: Annotated[str, _text("KIND", "Of the on and off phases: equal, or noise.")] = "equal",
     shared_gain: Annotated[bool, typer.Option("--shared-gain", help="One gain for signal and reference.")] = False,
-    scale_noise: Annotated[bool, typer.Option("--scale-noise", help="Raise the noise to the measured scatter.")] = False,
+    scale_noise: Annotated[
+        bool, typer.Option("--scale-noise", help="Raise the noise to the measured scatter.")
+    ] = False,
     baseline: Annotated[str | None, _text("RANGES", "Off-source samples to fit, as in 0:60,230:289.")] = None,
     baseline_order: Annotated[int, _text("N", "Order of that polynomial.")] = 1,
     channels: Annotated[list[str] | None, _text("NAME", "Only this channel. Repeatable.", "--channel")] = None,
@@ -90,10 +113,14 @@ def diode(
     output, name, notes = Output(kind, out, plot, [data, T_cal_table, passband]), label_of(data), list[str]()
     source = _diode_source((T_cal, T_cal_reference), u_T_cal, T_cal_table, passband, reference_offset, notes)
     earlier = stated(gain, GAIN, notes) if gain else None
-    method = Method(earlier, normalize, estimator, weights, shared_gain, scale_noise, _ranges(baseline), baseline_order).checked()
+    method = Method(
+        earlier, normalize, estimator, weights, shared_gain, scale_noise, _ranges(baseline), baseline_order
+    ).checked()
     if not gbt.is_fits(data):
         lengths = [exact_value(text, PHASE_TIME) for text in phase_times or ()]
-        timing = Timing(_exact(cycle_time, PHASE_TIME._replace(name="--cycle-time")), lengths, _exact(blanking, _BLANKING) or 0.0)
+        timing = Timing(
+            _exact(cycle_time, PHASE_TIME._replace(name="--cycle-time")), lengths, _exact(blanking, _BLANKING) or 0.0
+        )
         scan = read_counts(data, source, timing, _exact(bandwidth, BANDWIDTH), _exact(frequency, FREQUENCY))
     elif bandwidth or frequency or cycle_time or phase_times or blanking:
         raise InputError("a GBT scan holds its own frequency, bandwidth and timing. Drop those options.", Place(name))
@@ -123,5 +150,7 @@ def diode(
             )
         )
     named = zip(scan.channels, results, strict=True)
-    warn([*scan.warnings, *gathered((f"channel {c.name}", [r] if isinstance(r, str) else r.warnings) for c, r in named)])
+    warn(
+        [*scan.warnings, *gathered((f"channel {c.name}", [r] if isinstance(r, str) else r.warnings) for c, r in named)]
+    )
     output.draw(figure)

@@ -58,20 +58,19 @@ def nonlinearity_warning(setup: Setup, linear: Propagation, names: Sequence[str]
     with np.errstate(all="ignore"):
         u, shift = math.sqrt(slope @ slope + bend @ bend / 2 + twist @ twist), bend.sum() / 2
         rounding = 1e-13 * n * abs(linear.value)
-        if abs(u - linear.u) <= _U_TOLERANCE * u + rounding and abs(shift) <= _SHIFT_TOLERANCE * u + rounding:
+        wider, shifted = abs(u - linear.u) > _U_TOLERANCE * u + rounding, abs(shift) > _SHIFT_TOLERANCE * u + rounding
+        if not (wider or shifted):
             return None
         blame = bend**2 + np.bincount(first, twist**2, n) + np.bincount(second, twist**2, n)
         if not setup.correlations:
             blame = blame + (slope - np.array([linear.contributions[name] for name in names])) ** 2
-    culprits = [name for name, part in zip(names, blame, strict=True) if part >= 0.2 * blame.max()]
+    culprits = [names[i] for i in np.argsort(-blame, kind="stable") if blame[i] >= 0.2 * blame.max()]
     unit = setup.equation.unit
-    effect = f"to second order, u is {with_unit(f'{u:.3g}', unit)}, not {with_unit(f'{linear.u:.3g}', unit)}"
-    if abs(shift) > 0.01 * u:
-        effect += f", and the mean moves by {with_unit(f'{shift:+.2g}', unit)}"
-    return _warning(culprits, effect)
+    effects = [f"u is {with_unit(f'{u:.3g}', unit)}, not {with_unit(f'{linear.u:.3g}', unit)}"] * bool(wider)
+    effects += [f"the mean moves by {with_unit(f'{shift:+.2g}', unit)}"] * bool(shifted)
+    return _warning(culprits, f"to second order, {', and '.join(effects)}")
 
 
 def _warning(names: Sequence[str], effect: str) -> str:
-    return (
-        f"linear propagation misleads here, as the model is not linear in {listed(names)}: {effect}. Use --monte-carlo."
-    )
+    culprits = listed(names if len(names) < 5 else [*names[:3], f"{len(names) - 3} more"])
+    return f"linear propagation misleads here, as the model is not linear in {culprits}: {effect}. Use --monte-carlo."

@@ -30,7 +30,6 @@ class Propagation(NamedTuple):
 def estimates(setup: Setup, point: Point) -> Estimates:
     """Every input's value and standard uncertainty, with the point's in place of the setup's own."""
     at = Estimates()
-    at.u = {}
     for declared in setup.equation.inputs:
         name = declared.name
         if declared.kind == "noise":
@@ -89,7 +88,7 @@ def propagate(setup: Setup, point: Point | None = None) -> Propagation:
     value, partials = value_of(result), partials_of(result)
     sensitivities = {name: partials.get(name, 0.0) for name in names}
     with np.errstate(all="ignore"):
-        broken = tuple(condition for condition in setup.equation.conditions(at) if np.any(condition.broken))
+        broken = tuple(condition for condition in setup.equation.conditions(at) if np.count_nonzero(condition.broken))
         for condition in (condition for condition in broken if condition.fatal):
             blank = np.where(condition.broken, np.nan, 1.0)[()]
             value, sensitivities = value * blank, {name: c * blank for name, c in sensitivities.items()}

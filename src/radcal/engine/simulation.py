@@ -120,13 +120,11 @@ class _Run:
         declared = self.setup.declarations
         found = [
             f"{count / self.drawn:.2%} of the draws of {name} ({count:,}) lie outside its range, "
-            f"{declared[name].range.describe(declared[name].unit)}. They are kept; a bounded distribution would avoid them."
+            f"{declared[name].range.describe(declared[name].unit)}. They are kept."
             for name, count in sorted(self.out_of_range.items())
         ]
         if lost := self.drawn - self.kept:
-            found.append(
-                f"{lost / self.drawn:.2%} of the draws ({lost:,}) give no finite result. The statistics are of the rest."
-            )
+            found.append(f"{lost / self.drawn:.2%} of the draws ({lost:,}) give no finite result. They are left out.")
         return self.sampler.warnings + found
 
 

@@ -33,7 +33,9 @@ def is_comment(text: str) -> bool:
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return [word.strip('"') for word in _WORDS.findall(line)] if re.search(r'["(\[]', line) else line.split()
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else line.split(delimiter)
+    cells = (
+        next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else line.split(delimiter)
+    )
     return [cell.strip() for cell in cells]
 
 
@@ -70,7 +72,9 @@ def _sheet_rows(data: bytes, place: Place) -> Iterator[list[Row]]:
             sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
             for sheet in sheets:
                 sheet.reset_dimensions()  # some writers record them wrongly
-                yield [(line, list(map(_sheet_cell, row))) for line, row in enumerate(sheet.iter_rows(values_only=True), 1)]
+                yield [
+                    (line, list(map(_sheet_cell, row))) for line, row in enumerate(sheet.iter_rows(values_only=True), 1)
+                ]
     except InputError:
         raise
     except Exception:  # a damaged archive fails in zipfile, in the XML parser or in openpyxl
@@ -92,7 +96,9 @@ def find_grid(data: bytes, place: Place, recognise: Recognise) -> tuple[Row, Ite
                 return found[1], iter(rows[found[1][0] :]), True
         return None
     if data.startswith((b"\xd0\xcf\x11\xe0", b"SIMPLE  =")):
-        raise InputError("is an old .xls or a FITS file, not a table that this command reads. Save it as CSV or xlsx.", place)
+        raise InputError(
+            "is an old .xls or a FITS file, not a table that this command reads. Save it as CSV or xlsx.", place
+        )
     lines = decode(data, place).split("\n")
     try:
         candidates = (
@@ -112,6 +118,8 @@ def find_grid(data: bytes, place: Place, recognise: Recognise) -> tuple[Row, Ite
             try:
                 yield number, _split(line, delimiter)
             except csv.Error:
-                raise InputError("this row cannot be split into cells. Check its quotes.", Place(place.source, number)) from None
+                raise InputError(
+                    "this row cannot be split into cells. Check its quotes.", Place(place.source, number)
+                ) from None
 
     return header, rows_below(), delimiter != " "

@@ -17,7 +17,9 @@ _BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—", "in
 _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 _WITH_UNIT = re.compile(r"(?P<name>.+?)\s*(?:\((?P<a>[^()]*)\)|\[(?P<b>[^\[\]]*)\]|(?:/|,| in )\s*(?P<c>\S+))")
 _OTHER_UNITS = {"counts", "count", "adu", "db", "dbm"}
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?") for mark, other in (",.", ".,")}
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?") for mark, other in (",.", ".,")
+}
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 
 
@@ -68,13 +70,21 @@ class DataTable:
                 continue
             if not self.lines and not any(map(is_numeric, cells)) and self._take_units(cells):
                 continue
-            if not any(map(is_numeric, cells)) and (" " in cells[0] or not delimited) and not any(c.casefold() in _BLANKS - {""} for c in cells):
+            if (
+                not any(map(is_numeric, cells))
+                and (" " in cells[0] or not delimited)
+                and not any(c.casefold() in _BLANKS - {""} for c in cells)
+            ):
                 remark = remark or (line, cells)
                 continue
             if remark and self.lines:
-                raise InputError(f"{quoted(remark[1][0])} is not a row of data. Start it with #.", Place(self.source, remark[0]))
+                raise InputError(
+                    f"{quoted(remark[1][0])} is not a row of data. Start it with #.", Place(self.source, remark[0])
+                )
             if cells[0].casefold().rstrip(":") in _SUMMARIES:
-                raise InputError("this row sums up the others, and is not a sample. Remove it.", Place(self.source, line))
+                raise InputError(
+                    "this row sums up the others, and is not a sample. Remove it.", Place(self.source, line)
+                )
             if len(cells) != width and (any(cells[width:]) or not delimited):
                 raise InputError(
                     f"this row has {len(cells)} cells, but the header has {width}. Write NaN for a missing value; "
@@ -93,7 +103,10 @@ class DataTable:
         found = [cell.strip("()[]-=: ") for cell in cells]
         if not all(_is_unit(unit) for unit in found if unit):
             return False
-        self.headers = [h._replace(unit=h.unit or unit) for h, unit in zip(self.headers, found + [""] * len(self.headers), strict=False)]
+        self.headers = [
+            h._replace(unit=h.unit or unit)
+            for h, unit in zip(self.headers, found + [""] * len(self.headers), strict=False)
+        ]
         return True
 
     def find(self, names: Collection[str]) -> int | None:
@@ -117,7 +130,9 @@ class DataTable:
         """What the whole table shows its decimal mark to be; None if nothing in it tells."""
         marks = set()
         for cell in (plain_signs(cell) for column in self.columns for cell in column if "," in cell or "." in cell):
-            if re.fullmatch(r"[-+]?[\d ]*[.,][\d.,]*([eE][-+]?\d+)?", cell) and not re.fullmatch(r"\d+\.\d+\.\d{4}", cell):
+            if re.fullmatch(r"[-+]?[\d ]*[.,][\d.,]*([eE][-+]?\d+)?", cell) and not re.fullmatch(
+                r"\d+\.\d+\.\d{4}", cell
+            ):
                 last = max(".,", key=cell.rfind)
                 if cell.count(last) > 1:
                     marks.add(".,".replace(last, ""))
@@ -133,14 +148,18 @@ class DataTable:
             text = re.sub("[ '’]", "", text)
         mark = self._decimal_mark
         if mark is None and COULD_BE_THOUSANDS.fullmatch(text):
-            message = f"{quoted(cell)} has two readings. Save the table with decimal points and no thousands separators."
+            message = (
+                f"{quoted(cell)} has two readings. Save the table with decimal points and no thousands separators."
+            )
             raise InputError(message, self.at(row))
         if mark and _GROUPED[grouping := ".,".replace(mark, "")].fullmatch(text):
             text = text.replace(grouping, "")
         try:
             return float(text.replace(",", "."))
         except ValueError:
-            message = f"{quoted(cell)} under {quoted(self.headers[index].text)} is not a number. Mend it, or leave it blank."
+            message = (
+                f"{quoted(cell)} under {quoted(self.headers[index].text)} is not a number. Mend it, or leave it blank."
+            )
             raise InputError(message, self.at(row)) from None
 
     @cached_property
@@ -174,13 +193,17 @@ class DataTable:
         return [self.numbers(i, common) for i in indices]
 
     def labels(self, index: int) -> list[str]:
-        return [cell.removesuffix("e0").removesuffix(".0") if is_numeric(cell) else cell for cell in self.columns[index]]
+        return [
+            cell.removesuffix("e0").removesuffix(".0") if is_numeric(cell) else cell for cell in self.columns[index]
+        ]
 
 
 def read_table(path: str | Path, known: Callable[[str], bool], expected: str) -> DataTable:
     """`known` recognises a column's name, and `expected` tells a user what the header should be."""
     place = Place(label_of(path))
-    grid = find_grid(read_bytes(path, limits.DATA_BYTES), place, lambda cell: len(cell) < 80 and known(read_header(cell, known).name))
+    grid = find_grid(
+        read_bytes(path, limits.DATA_BYTES), place, lambda cell: len(cell) < 80 and known(read_header(cell, known).name)
+    )
     if grid is None:
         raise InputError(f"no header row is found. The table needs {expected}.", place)
     header, rows, delimited = grid

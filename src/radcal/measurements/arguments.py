@@ -32,14 +32,16 @@ def radiometer_figures(bandwidth: Stated | None, integration_time: Stated | None
     if bandwidth is None and integration_time is None:
         return None
     if bandwidth is None or integration_time is None:
-        raise InputError("the radiometer equation needs both the bandwidth and the integration time. Give both, or neither.")
+        raise InputError(
+            "the radiometer equation needs both the bandwidth and the integration time. Give both, or neither."
+        )
     return stated(bandwidth, BANDWIDTH, []).value, stated(integration_time, INTEGRATION_TIME, []).value
 
 
 def samples(values: Any, name: str) -> Array:
     """A one-dimensional array, with NaN for whatever is masked or infinite."""
     try:
-        array = np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
+        array: Array = np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
     except (TypeError, ValueError):
         array = np.empty((0, 0))
     if array.ndim != 1:

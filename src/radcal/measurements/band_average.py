@@ -53,7 +53,8 @@ class DiodeSource(NamedTuple):
         low, high = centre - bandwidth / 2, centre + bandwidth / 2
         spectra = {"T_cal": table} | ({"passband": self.passband} if self.passband else {})
         for name, (frequency, _) in spectra.items():
-            covered = f"the {name} table covers {frequency[0]:g} to {frequency[-1]:g} GHz, and the band {low:g} to {high:g} GHz"
+            covered = f"the {name} table covers {frequency[0]:g} to {frequency[-1]:g} GHz"
+            covered += f", and the band {low:g} to {high:g} GHz"
             if high < frequency[0] or low > frequency[-1]:
                 raise InputError(f"{covered}. Check the frequency and its unit, or give T_cal.")
             slack = np.diff(frequency).max(initial=0) / 2
@@ -80,4 +81,6 @@ def read_spectrum(path: Path, *, passband: bool) -> tuple[Spectrum, Spectrum | N
     if passband:
         return gain(table.require(_GAIN)), None
     index = table.find(_GAIN)
-    return Spectrum.of(frequency, table.numbers(table.require(_T_CAL), "K", difference=True)), None if index is None else gain(index)
+    return Spectrum.of(
+        frequency, table.numbers(table.require(_T_CAL), "K", difference=True)
+    ), None if index is None else gain(index)

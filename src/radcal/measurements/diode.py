@@ -76,7 +76,9 @@ class _Reduction:
         self.on = [self._counts(f"on {i}", s.on, self.scatter[i]) for i, s in enumerate(self.sides) if s.on]
         self.T_cal: list[Dual] = []
         for i, side in enumerate(self.sides if self.on else ()):
-            self.T_cal.append(self.series.given(f"T_cal {i}", side.T_cal.value, side.T_cal.u) if side.T_cal else self.T_cal[0])
+            self.T_cal.append(
+                self.series.given(f"T_cal {i}", side.T_cal.value, side.T_cal.u) if side.T_cal else self.T_cal[0]
+            )
 
     def _rate(self, phase: Phase) -> Phase:
         counts = phase.counts if self.used.all() else phase.counts[self.used]
@@ -84,19 +86,26 @@ class _Reduction:
 
     def _counts(self, name: str, phase: Phase, scatter: float) -> Dual:
         scale = np.fmax(scatter, 1) if self.method.scale_noise else 1
-        return self.series.counts(name, phase.counts, radiometric_noise(phase.counts, self.bandwidth / scale**2, phase.time))
+        return self.series.counts(
+            name, phase.counts, radiometric_noise(phase.counts, self.bandwidth / scale**2, phase.time)
+        )
 
     def _own_gain(self, i: int) -> Array:
         step = self.on[i] - self.off[i]
         if self.method.estimator == "mean":
             return diode_gain(self.T_cal[i], self.series.average(step))
-        memo, mean = self.T_cal[i] * self.series.average(diode_gain(1.0, step)), diode_gain(self.T_cal[i].value, step.value.mean())
+        memo, mean = (
+            self.T_cal[i] * self.series.average(diode_gain(1.0, step)),
+            diode_gain(self.T_cal[i].value, step.value.mean()),
+        )
         if not 0 < memo.value < np.inf:
-            raise InputError("on - off reaches 0, so the memo's gain is undefined or negative. Use the default estimator.")
+            raise InputError(
+                "on - off reaches 0, so the memo's gain is undefined or negative. Use the default estimator."
+            )
         if abs(memo.value / mean - 1) > _DISAGREEMENT:
             self.warnings.append(
-                f"the memo's gain disagrees with T_cal / mean(on - off) by {memo.value / mean - 1:+.1%}, since on - off "
-                "comes near 0 or varies. Trust the default estimator."
+                f"the memo's gain disagrees with T_cal / mean(on - off) by {memo.value / mean - 1:+.1%}, since "
+                "on - off comes near 0 or varies. Trust the default estimator."
             )
         return memo
 
@@ -163,12 +172,14 @@ class _Reduction:
     def remarks(self) -> list[str]:
         given = [self.method.gain] if self.method.gain else [s.T_cal for s in self.sides if s.T_cal]
         name, worst = "the earlier gain" if self.method.gain else "T_cal", np.fmax.reduce(self.scatter)
-        remarks = [f"no uncertainty is given for {name}, so it is missing from the result; it usually dominates."] * any(
-            not quantity.u for quantity in given
-        )
+        remarks = [
+            f"no uncertainty is given for {name}, so it is missing from the result; it usually dominates."
+        ] * any(not quantity.u for quantity in given)
         # The median-based scatter has a relative standard error of 1.17 / sqrt(N).
         if not self.method.scale_noise and worst > max(_EXCESS, 1 + 3.5 / np.sqrt(self.used.sum())):
-            remarks.append("the scatter is above the radiometer equation's, so u is too small. --scale-noise allows for it.")
+            remarks.append(
+                "the scatter is above the radiometer equation's, so u is too small. --scale-noise allows for it."
+            )
         return remarks
 
 
@@ -186,10 +197,14 @@ def reduce_channel(channel: Channel, method: Method) -> DiodeReduction:
     if method.baseline:
         source, on_source = work.above_baseline(T_A if source is None else source)
     if source is not None:
-        mean = work.series.average(source, on_source / on_source.sum() if on_source is not None and on_source.any() else None)
+        mean = work.series.average(
+            source, on_source / on_source.sum() if on_source is not None and on_source.any() else None
+        )
         signal = replace(signal, T_source=work.in_place(source), mean_T_source=work.series.measured(mean))
     warnings = tuple(dict.fromkeys(work.warnings + work.remarks()))
-    return replace(signal, reference=others[0][0] if others else None, left_out=int((~work.used).sum()), warnings=warnings)
+    return replace(
+        signal, reference=others[0][0] if others else None, left_out=int((~work.used).sum()), warnings=warnings
+    )
 
 
 def reduce_diode(
@@ -219,11 +234,13 @@ def reduce_diode(
     times = phase_time if isinstance(phase_time, list | tuple) else (phase_time, phase_time)
     if len(times) != 2 or (reference is not None and (reference[0] is None) != (on is None)):
         raise InputError("phase_time needs one value or two, and the reference needs the same phases as the signal.")
-    on_time, off_time = (stated(time, PHASE_TIME, warnings).value for time in times)  # type: ignore[arg-type]
+    on_time, off_time = (stated(time, PHASE_TIME, warnings).value for time in times)
 
     def side(on: Any, off: Any, T_cal: Stated | None, declared: Input) -> Side:
         fired = None if on is None else Phase(samples(on, "on"), on_time)
-        return Side(Phase(samples(off, "off"), off_time), fired, None if T_cal is None else stated(T_cal, declared, warnings))
+        return Side(
+            Phase(samples(off, "off"), off_time), fired, None if T_cal is None else stated(T_cal, declared, warnings)
+        )
 
     sides = [side(on, off, T_cal, T_CAL)] + ([side(*reference, T_cal_reference, T_CAL_REFERENCE)] if reference else [])
     same_length({f"array {i}": p.counts for i, p in enumerate((p for s in sides for p in s.phases[::-1]), 1)})

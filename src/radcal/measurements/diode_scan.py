@@ -54,7 +54,9 @@ def usable_samples(channel: Channel) -> tuple[Array, int, int]:
     if not present.any():
         raise InputError("the channel is dead: it has no sample. Check its column.")
     if any(np.median(counts[present]) < 0 for counts in phases):
-        raise InputError("the counts are negative, which would give a negative T_sys. Check the zero level and the sign.")
+        raise InputError(
+            "the counts are negative, which would give a negative T_sys. Check the zero level and the sign."
+        )
     if positive.sum() <= present.sum() / 2:
         raise InputError("the channel is dead: most of its counts are 0. Check its connection.")
     return positive, int((~present).sum()), int((present & ~positive).sum())

@@ -29,7 +29,9 @@ class Timing(NamedTuple):
 
     def durations(self, phases: int) -> tuple[float, float]:
         if bool(self.cycle_time) == bool(self.phase_times) or len(self.phase_times) > 2:
-            raise InputError("a table needs its timing. Give either --cycle-time, or --phase-time once or twice (on, off).")
+            raise InputError(
+                "a table needs its timing. Give either --cycle-time, or --phase-time once or twice (on, off)."
+            )
         on, off = (self.cycle_time / phases,) * 2 if self.cycle_time else (self.phase_times[0], self.phase_times[-1])
         if min(on, off) <= self.blanking:
             raise InputError("the blanking takes all of a phase. Check the two, and their units.")
@@ -60,7 +62,9 @@ def _columns(table: DataTable) -> dict[str, dict[tuple[int, bool], int]]:
         if (side, bool(state)) in channels.setdefault(label, {}):
             raise InputError(f"the column {quoted(table.headers[i].text)} repeats another. Rename one.", table.place)
         channels[label][side, bool(state)] = i
-    complete = [{(s, on) for s in range(sides) for on in states} for sides in (1, 2) for states in ([False], [False, True])]
+    complete = [
+        {(s, on) for s in range(sides) for on in states} for sides in (1, 2) for states in ([False], [False, True])
+    ]
     if not channels or any(set(columns) not in complete for columns in channels.values()):
         raise InputError(f"a column of counts is missing. The table needs {_EXPECTED}.", table.place)
     return channels
@@ -72,7 +76,11 @@ def _T_cals(source: DiodeSource, frequency: float | None, bandwidth: float, note
     if frequency is None:
         raise InputError("a table of T_cal needs the centre of the band. Give --frequency.")
     signal, offset = source.averaged(source.table, frequency, bandwidth, notes), source.reference_offset
-    return [signal, source.reference or (None if offset is None else source.averaged(source.table, frequency + offset, bandwidth, notes))]
+    return [
+        signal,
+        source.reference
+        or (None if offset is None else source.averaged(source.table, frequency + offset, bandwidth, notes)),
+    ]
 
 
 def _time(table: DataTable) -> Array:
@@ -83,13 +91,18 @@ def _time(table: DataTable) -> Array:
         return None
 
 
-def read_counts(path: Path, source: DiodeSource, timing: Timing, bandwidth: float | None, frequency: float | None) -> Scan:
+def read_counts(
+    path: Path, source: DiodeSource, timing: Timing, bandwidth: float | None, frequency: float | None
+) -> Scan:
     table = read_table(path, _known, _EXPECTED)
     columns = _columns(table)
     if bandwidth is None:
         raise InputError("a table needs the bandwidth. Give it, as in --bandwidth '80 MHz'.")
     notes, index = list(table.warnings), table.find(_CHANNEL)
-    T_cals, labels = _T_cals(source, frequency, bandwidth, notes), None if index is None else np.array(table.labels(index))
+    T_cals, labels = (
+        _T_cals(source, frequency, bandwidth, notes),
+        None if index is None else np.array(table.labels(index)),
+    )
     channels = []
     for label, indices in columns.items():
         on_time, off_time = timing.durations(len(indices))
@@ -97,7 +110,11 @@ def read_counts(path: Path, source: DiodeSource, timing: Timing, bandwidth: floa
         for row_label in [""] if labels is None else dict.fromkeys(labels.tolist()):
             rows = slice(None) if labels is None else labels == row_label
             sides = tuple(
-                Side(Phase(counts[s, False][rows], off_time), Phase(counts[s, True][rows], on_time) if (s, True) in counts else None, T_cals[s])
+                Side(
+                    Phase(counts[s, False][rows], off_time),
+                    Phase(counts[s, True][rows], on_time) if (s, True) in counts else None,
+                    T_cals[s],
+                )
                 for s in sorted({side for side, _ in counts})
             )
             channels.append(Channel(f"{row_label} {label.upper()}".strip() or "1", sides, bandwidth))

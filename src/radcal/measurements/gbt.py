@@ -41,7 +41,9 @@ def _opened(path: Path, what: str) -> Iterator[Any]:
     except InputError:
         raise
     except Exception:  # astropy reports a damaged file in many ways, and only once the data is touched
-        raise InputError(f"is not {what}, or it is truncated. Check the path, and copy it again.", Place(str(path))) from None
+        raise InputError(
+            f"is not {what}, or it is truncated. Check the path, and copy it again.", Place(str(path))
+        ) from None
 
 
 def _key(path: Path) -> str:
@@ -55,12 +57,16 @@ def _companion(scan: Path, folder: str) -> Path | None:
 
 def _signal_paths(scan: Path, bank: str | None) -> dict[int, dict[str, Any]]:
     if (path := _companion(scan, "IF")) is None:
-        raise InputError(f"its IF file, ../IF/{scan.name}, is missing. Copy the project's folders together.", Place(str(scan)))
+        raise InputError(
+            f"its IF file, ../IF/{scan.name}, is missing. Copy the project's folders together.", Place(str(scan))
+        )
     with _opened(path, "a GBT IF file") as hdus:
         names = ["RECEIVER", "FEED", "RECEPTOR", "POLARIZE", "CENTER_SKY", "BANDWDTH", "HIGH_CAL"]
         names += [name for name in ("SRFEED1", "SRFEED2") if name in hdus[1].columns.names]
         in_bank = "BANK" not in hdus[1].columns.names or bank is None
-        rows = (row for row in hdus[1].data if row["BACKEND"].strip() == "DCR" and (in_bank or row["BANK"].strip() == bank))
+        rows = (
+            row for row in hdus[1].data if row["BACKEND"].strip() == "DCR" and (in_bank or row["BANK"].strip() == bank)
+        )
         return {int(row["PORT"]): {name: row[name] for name in names} for row in rows}
 
 
@@ -85,7 +91,8 @@ class _Diodes:
             with _opened(path, "a GBT receiver file") as hdus:
                 tables = {
                     (int(hdu.header["FEED"]), hdu.header["RECEPTOR"].strip(), hdu.header["POLARIZE"].strip()): {
-                        name: np.array(hdu.data[name], dtype=float) for name in ("FREQUENCY", "LOW_CAL_TEMP", "HIGH_CAL_TEMP")
+                        name: np.array(hdu.data[name], dtype=float)
+                        for name in ("FREQUENCY", "LOW_CAL_TEMP", "HIGH_CAL_TEMP")
                     }
                     for hdu in hdus
                     if hdu.name == "RX_CAL_INFO"
@@ -100,7 +107,9 @@ class _Diodes:
             self._tables[receiver] = self._read(receiver)
         table = self._tables[receiver].get((int(path["FEED"]), path["RECEPTOR"].strip(), path["POLARIZE"].strip()))
         if table is None:
-            raise InputError(f"no file in ../{receiver} has this channel's T_cal table. Copy that folder, or give --t-cal.")
+            raise InputError(
+                f"no file in ../{receiver} has this channel's T_cal table. Copy that folder, or give --t-cal."
+            )
         return Spectrum.of(table["FREQUENCY"] / 1e9, table["HIGH_CAL_TEMP" if path["HIGH_CAL"] else "LOW_CAL_TEMP"])
 
 
@@ -125,14 +134,19 @@ def _sides(counts: Any, states: list[tuple[bool, bool, float]]) -> list[Side]:
 def read_scan(scan: Path, source: DiodeSource) -> Scan:
     with _opened(scan, "a GBT DCR file") as hdus:
         cycles, bank = max(int(hdus[0].header.get("CYCLES", 1)), 1), hdus[0].header.get("INPBNK")
-        states = [(bool(s["SIGREF"]), bool(s["CAL"]), cycles * float(s["PHASETIM"] - s["BLANKTIM"])) for s in hdus["STATE"].data]
+        states = [
+            (bool(s["SIGREF"]), bool(s["CAL"]), cycles * float(s["PHASETIM"] - s["BLANKTIM"]))
+            for s in hdus["STATE"].data
+        ]
         ports = [int(number) + 1 for number in hdus["RECEIVER"].data["CHANNELID"]]
         data = hdus["DATA"].data
         counts = np.asarray(data["DATA"]).reshape(len(data), len(ports), len(states))
         time = (np.array(data["TIMETAG"], dtype=float) - data["TIMETAG"][0]) * _DAY
         recorded = [_sides(counts[:, i], states) for i in range(len(ports))]
     if min(state[2] for state in states) <= 0 or len({bool(side.on) for side in recorded[0]}) > 1:
-        raise InputError("its STATE table has a phase that is all blanked, or a diode on one side only.", Place(str(scan)))
+        raise InputError(
+            "its STATE table has a phase that is all blanked, or a diode on one side only.", Place(str(scan))
+        )
     paths, diodes = _signal_paths(scan, bank and bank.strip()), _Diodes(scan)
     in_frequency = len(recorded[0]) > 1 and (source.reference_offset is not None or _frequency_switched(scan))
 
@@ -146,7 +160,9 @@ def read_scan(scan: Path, source: DiodeSource) -> Scan:
             if source.reference_offset is not None:
                 reference = averaged(path, source.reference_offset)
             elif in_frequency:
-                notes.append("the scan is frequency-switched, but both sides have the signal's T_cal. Give --reference-offset.")
+                notes.append(
+                    "the scan is frequency-switched, but both sides have the signal's T_cal. Give --reference-offset."
+                )
             elif other := _other_beam(path, paths):
                 reference = averaged(other)
         return [signal, reference]
@@ -164,5 +180,7 @@ def read_scan(scan: Path, source: DiodeSource) -> Scan:
             problem = str(error)
         name = f"{feed}{polarization}"
         name += f" port {port}" * any(channel.name == name for channel in channels)
-        channels.append(Channel(name, tuple(sides), float(path["BANDWDTH"]) / 1e9, feed, polarization, problem, tuple(notes)))
+        channels.append(
+            Channel(name, tuple(sides), float(path["BANDWDTH"]) / 1e9, feed, polarization, problem, tuple(notes))
+        )
     return Scan(channels, time)

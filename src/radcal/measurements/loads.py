@@ -71,7 +71,8 @@ def _by_position(setup: Setup, counts: Mapping[str, Any]) -> tuple[dict[str, Arr
         position = POSITIONS[choose(label, POSITIONS, "there is no position")]
         position = names.get(position, position)
         if position in found or position not in (*pair, "sky", "source"):
-            raise InputError(f'{setup.model.name} has no use for "{label}", or has it twice. It takes {", ".join(dict.fromkeys([*pair, "sky", "source"]))}.')
+            wanted = ", ".join(dict.fromkeys([*pair, "sky", "source"]))
+            raise InputError(f'{setup.model.name} has no use for "{label}", or has it twice. It takes {wanted}.')
         found[position] = samples(values, label)
     for position in (*pair, *(["sky"] if "source" in found else [])):
         if position not in found:
@@ -95,7 +96,9 @@ def _check(means: Mapping[str, Quantity], pair: tuple[str, str], expected_step: 
     if abs(step) <= _DETECTION * math.hypot(first.u, second.u):
         raise InputError(f"the channel is dead: {pair[0]} and {pair[1]} give the same counts, within the noise.")
     if min(first.value, second.value, means.get("sky", first).value) < 0:
-        raise InputError("the counts are negative, which would give a negative T_sys. Check the zero level and the sign.")
+        raise InputError(
+            "the counts are negative, which would give a negative T_sys. Check the zero level and the sign."
+        )
     if step * expected_step < 0:
         raise InputError(f"{pair[0]} and {pair[1]} are swapped: the colder one gives more counts. Exchange the two.")
 
@@ -117,11 +120,18 @@ def _functions(setup: Setup, pair: tuple[str, str]) -> dict[str, tuple[str, str,
         "gain": ("gain", "K/count", (), gain),
         "T_rx": ("T_rx", "K", (), T_rx),
         "T_sys": ("T_sys", "K", ("sky",), lambda x, at: T_c(x, at) * x["counts.sky"] / abs(step(x))),  # Eq. 6
-        "T_A_star": ("T_A*", "K", ("sky", "source"), lambda x, at: T_c(x, at) * (x["counts.source"] - x["counts.sky"]) / abs(step(x))),
+        "T_A_star": (
+            "T_A*",
+            "K",
+            ("sky", "source"),
+            lambda x, at: T_c(x, at) * (x["counts.source"] - x["counts.sky"]) / abs(step(x)),
+        ),
     }
 
 
-def reduce_channel(setup: Setup, counts: Mapping[str, Any], noise: tuple[float, float] | None, frequency: float | None) -> LoadsReduction:
+def reduce_channel(
+    setup: Setup, counts: Mapping[str, Any], noise: tuple[float, float] | None, frequency: float | None
+) -> LoadsReduction:
     if frequency is not None:
         check_possible(frequency, setup.declarations["frequency"])
         setup = setup.at({("frequency", "value"): frequency})
@@ -130,7 +140,11 @@ def reduce_channel(setup: Setup, counts: Mapping[str, Any], noise: tuple[float, 
     if empty := [position for position, values in present.items() if not values.size]:
         raise InputError(f"the channel is dead: it has no sample on the position {empty[0]}.")
     means, scale = {position: _mean(values, noise) for position, values in present.items()}, propagate(setup)
-    _check(means, pair, setup.equation.parts["first"](scale.at, scale.at) - setup.equation.parts["second"](scale.at, scale.at))
+    _check(
+        means,
+        pair,
+        setup.equation.parts["first"](scale.at, scale.at) - setup.equation.parts["second"](scale.at, scale.at),
+    )
 
     budgets: dict[str, Budget] = {}
     for name, (symbol, unit, needed, function) in _functions(setup, pair).items():
@@ -156,7 +170,11 @@ def reduce_channel(setup: Setup, counts: Mapping[str, Any], noise: tuple[float, 
 
 
 def reduce_loads(
-    scenario: Scenario, counts: Mapping[str, Any], *, bandwidth: str | None = None, integration_time: Stated | None = None
+    scenario: Scenario,
+    counts: Mapping[str, Any],
+    *,
+    bandwidth: str | None = None,
+    integration_time: Stated | None = None,
 ) -> LoadsReduction:
     """Reduce one channel. `counts` maps each position (load, or load1 and load2; sky; source) to its samples.
 

@@ -14,8 +14,24 @@ from radcal.scenario.setup import Setup
 
 _POSITION, _CHANNEL, _FREQUENCY = ("position", "state", "target", "look"), ("channel", "chan"), ("frequency", "freq")
 _COUNTS = ("counts", "count", "power", "voltage")
-_OTHERS = ("time", "t", "date", "timestamp", "mjd", "utc", "sample", "index", "id", "row", "scan", "note", "notes", "comment", "")
-_EXPECTED = 'a column "position" and one of counts for each channel, or a column for each position, such as load, sky and source'
+_OTHERS = (
+    "time",
+    "t",
+    "date",
+    "timestamp",
+    "mjd",
+    "utc",
+    "sample",
+    "index",
+    "id",
+    "row",
+    "scan",
+    "note",
+    "notes",
+    "comment",
+    "",
+)
+_EXPECTED = 'the columns "position" and "counts", or a column for each position, such as load, sky and source'
 
 
 class LoadsChannel(NamedTuple):
@@ -41,13 +57,18 @@ def _row_groups(table: DataTable) -> list[tuple[str, float | None, Array]]:
     groups: dict[str, list[int]] = {}
     for row, label in enumerate(labels):
         groups.setdefault(label, []).append(row)
-    return [(label, None if frequencies is None else float(frequencies[rows].mean()), np.array(rows)) for label, rows in groups.items()]
+    return [
+        (label, None if frequencies is None else float(frequencies[rows].mean()), np.array(rows))
+        for label, rows in groups.items()
+    ]
 
 
 def _positions(table: DataTable, index: int) -> Array:
     labels = table.labels(index)
     names = {
-        label: POSITIONS[choose(label.replace(" ", "_"), POSITIONS, "there is no position", table.at(labels.index(label)))]
+        label: POSITIONS[
+            choose(label.replace(" ", "_"), POSITIONS, "there is no position", table.at(labels.index(label)))
+        ]
         for label in dict.fromkeys(labels)
     }
     return np.array([names[label] for label in labels])
@@ -67,7 +88,9 @@ def _channels(table: DataTable) -> list[LoadsChannel]:
             raise InputError(f"no position is named. The table needs {_EXPECTED}.", table.place)
         counts = dict(zip(columns, table.counts(list(columns.values())), strict=True))
         return [
-            LoadsChannel(label or "1", frequency, {name: _until_last_sample(values[rows]) for name, values in counts.items()})
+            LoadsChannel(
+                label or "1", frequency, {name: _until_last_sample(values[rows]) for name, values in counts.items()}
+            )
             for label, frequency, rows in groups
         ]
     positions = _positions(table, index)
@@ -90,5 +113,7 @@ def reduce_table(
 ) -> tuple[list[LoadsChannel], list[LoadsReduction | str], list[str]]:
     table = read_table(path, _known, _EXPECTED)
     channels = _channels(table)
-    results = each_channel(channels, lambda channel: reduce_channel(setup, channel.counts, noise, channel.frequency), table.source)
+    results = each_channel(
+        channels, lambda channel: reduce_channel(setup, channel.counts, noise, channel.frequency), table.source
+    )
     return channels, results, table.warnings

@@ -40,12 +40,18 @@ def read_references(path: Path) -> tuple[dict[str, Any], list[str]]:
         arguments["u_temperature"] = u[is_reference]
     if noise:
         arguments |= {"u_voltage": noise[0][is_reference], "u_scene": noise[0][~is_reference]}
-    arguments |= {"voltage": voltage[is_reference], "temperature": temperature[is_reference], "scene": voltage[~is_reference]}
+    arguments |= {
+        "voltage": voltage[is_reference],
+        "temperature": temperature[is_reference],
+        "scene": voltage[~is_reference],
+    }
     return arguments, table.warnings
 
 
 def read_skydip(path: Path) -> tuple[dict[str, Any], list[str]]:
-    table = read_table(path, (_ELEVATION + _AIRMASS + _ZENITH + _SKY + _U_SKY).__contains__, 'the columns "elevation" and "T_sky"')
+    table = read_table(
+        path, (_ELEVATION + _AIRMASS + _ZENITH + _SKY + _U_SKY).__contains__, 'the columns "elevation" and "T_sky"'
+    )
     if table.find(_ELEVATION) is None and (index := table.find(_AIRMASS)) is not None:
         if (low := (path_length := table.numbers(index, "")) < 1).any():
             raise InputError("an airmass is at least 1. Check this row.", table.at(int(low.argmax())))

@@ -87,7 +87,9 @@ def _noise(points: _Points, v: Array, T: Array, scene: Array, given: tuple[Array
     slope, offset = np.polyfit(means - means.mean(), points.mean(T), 1, w=np.sqrt(looks))
     residuals = T - slope * (v - means.mean()) - offset
     if given:
-        return _Noise(abs(slope) * np.sqrt(points.mean(given[0] ** 2) / looks), abs(slope) * given[1], math.inf, "given")
+        return _Noise(
+            abs(slope) * np.sqrt(points.mean(given[0] ** 2) / looks), abs(slope) * given[1], math.inf, "given"
+        )
     squares = np.bincount(points.group, (residuals - points.mean(residuals)[points.group]) ** 2)
     if squares.sum() > 1e-24 * np.sum(T * T):
         if looks.min() < _OWN_SCATTER:
@@ -97,7 +99,9 @@ def _noise(points: _Points, v: Array, T: Array, scene: Array, given: tuple[Array
         # Noise grows with the signal (Eq. 32): beyond the hottest reference it is scaled up, and never down.
         hottest = means[order[-1 if slope > 0 else 0]]
         growth = np.maximum(scene / hottest, 1) if slope * hottest > 0 else 1
-        return _Noise(own / np.sqrt(looks), np.interp(scene, means[order], own[order]) * growth, looks.min() - 1, "scatter")
+        return _Noise(
+            own / np.sqrt(looks), np.interp(scene, means[order], own[order]) * growth, looks.min() - 1, "scatter"
+        )
     if count > 2:
         about_line = math.sqrt(np.sum(looks * points.mean(residuals) ** 2) / (count - 2))
         return _Noise(about_line / np.sqrt(looks), about_line + 0 * scene, count - 2, "residuals")
@@ -115,7 +119,9 @@ def _estimator(method: str, x: Array, looks: Array, covariance: Array) -> Array:
     if method == "generalised" and (white := _whitening(covariance)) is not None:
         return np.linalg.pinv(white @ np.vander(x, 2, increasing=True)) @ white
     if method != "ordinary" and (method == "generalised" or np.diag(covariance).min() <= 0):
-        raise InputError(f"{method} regression needs some independent uncertainty on each reference. Give one, or use ordinary.")
+        raise InputError(
+            f"{method} regression needs some independent uncertainty on each reference. Give one, or use ordinary."
+        )
     weights = looks if method == "ordinary" else 1 / np.diag(covariance)
     at_zero, at_one = np.array(line_coefficients(x, weights, np.array([0.0, 1.0]))).T
     return np.array([at_zero, at_one - at_zero])
@@ -129,12 +135,30 @@ def _linearity(x: Array, T: Array, covariance: Array, noise: _Noise) -> Linearit
     solver = np.linalg.pinv(design) if white is None else np.linalg.pinv(white @ design) @ white
     size, u, p = float(solver[2] @ T), math.sqrt(max(solver[2] @ covariance @ solver[2], 0)), math.nan
     if white is not None:
-        straight, curved = (np.sum((white @ T - (white @ d) @ np.linalg.lstsq(white @ d, white @ T)[0]) ** 2) for d in (design[:, :2], design))
+        straight, curved = (
+            np.sum((white @ T - (white @ d) @ np.linalg.lstsq(white @ d, white @ T)[0]) ** 2)
+            for d in (design[:, :2], design)
+        )
         if noise.origin != "residuals":
             p = chdtrc(spare, straight) if math.isinf(noise.dof) else fdtrc(spare, noise.dof, straight / spare)
         elif spare > 1 and straight > 1e-12:  # the noise is not known apart from the fit, so only the bow can be tested
             p = fdtrc(1, spare - 1, (straight - curved) * (spare - 1) / max(curved, 1e-300))
     return Linearity(size, u, float(p), None if math.isnan(p) else bool(p >= _SIGNIFICANCE))
+
+
+def _remarks(u_T: Array, noise: _Noise, linearity: Linearity | None, slope: float, positive_offset: bool) -> list[str]:
+    remarks = []
+    if not u_T.any():
+        remarks.append("no uncertainty is given for the references' temperatures, so it is missing from the result.")
+    if noise.origin == "none":
+        remarks.append("two single looks show no noise, so it is missing from the result. Give --u-voltage.")
+    if linearity and linearity.linear is False:
+        remarks.append("the references are not on a line, within their uncertainties, so u is too small.")
+    if slope < 0:
+        remarks.append("the gain is negative. Are hot and cold swapped?")
+    elif positive_offset:
+        remarks.append("the offset is positive, which would mean a negative T_rec. Check the zero level.")
+    return remarks
 
 
 def _per_look(values: Any, name: str, size: int) -> Array:
@@ -178,12 +202,16 @@ def reduce_references(
     elif u_voltage is not None:
         u_v = _per_look(u_voltage, "u_voltage", v.size)[used]
         given = u_v, _per_look(u_v.max(initial=0) if u_scene is None else u_scene, "u_scene", scene.size)
-    if np.isnan(u_T[used]).any() or (given and (np.isnan(given[0]).any() or np.isnan(given[1][np.isfinite(scene)]).any())):
+    if np.isnan(u_T[used]).any() or (
+        given and (np.isnan(given[0]).any() or np.isnan(given[1][np.isfinite(scene)]).any())
+    ):
         raise InputError("some samples have an uncertainty and others a blank. Give each its own, or 0.")
     missing, points, v, T = int((~used).sum() + np.isnan(scene).sum()), _group(keys[used]), v[used], T[used]
     means, levels, u_T, count = points.mean(v), points.mean(T), points.mean(u_T[used]), len(points.names)
     if (T < 0).any() or not np.ptp(levels):
-        raise InputError('the temperatures must differ, and none can be below 0 K. For Celsius, put "(degC)" in the header.')
+        raise InputError(
+            'the temperatures must differ, and none can be below 0 K. For Celsius, put "(degC)" in the header.'
+        )
     if np.ptp(means) <= 1e-12 * np.abs(means).max():
         raise InputError("the channel is dead: every reference gives the same voltage.")
     if not -1 / (count - 1) <= correlation <= 1:
@@ -206,20 +234,15 @@ def reduce_references(
     k = stdtrit(np.where(dof < 1e9, dof, 1e9) if math.isfinite(noise.dof) else 1e9, 0.975)
     linearity = _linearity(x, levels, covariance, noise) if np.unique(x).size > 2 else None
     offset = float(level - slope * centre / span)
-    remarks = {
-        "no uncertainty is given for the references' temperatures, so it is missing from the result.": not u_T.any(),
-        "two single looks show no noise, so it is missing from the result. Give the voltage's uncertainty.": noise.origin == "none",
-        "the references are not on a line, within their uncertainties, so u is too small.": linearity and linearity.linear is False,
-        "the gain is negative. Are hot and cold swapped?": slope < 0,
-        "the offset is positive, which would mean a negative receiver temperature. Check the zero level.": slope > 0 and offset > 3 * math.sqrt(variance(-centre / span, covariance)) + 1e-9,
-    }
+    u_offset = math.sqrt(variance(-centre / span, covariance))
+    warnings = left_out(missing) + _remarks(u_T, noise, linearity, slope, offset > 3 * u_offset + 1e-9)
     order = np.argsort(levels, kind="stable")
     return ReferencesReduction(
         method,
         float(slope / span),
         math.sqrt(max(solver[1] @ covariance @ solver[1], 0)) / span,
         offset,
-        math.sqrt(variance(-centre / span, covariance)),
+        u_offset,
         tuple(points.names[i] for i in order),
         means[order],
         levels[order],
@@ -232,5 +255,5 @@ def reduce_references(
         k * u,
         noise.origin,
         missing,
-        (*left_out(missing), *(remark for remark, applies in remarks.items() if applies)),
+        tuple(warnings),
     )

@@ -41,7 +41,9 @@ class Series:
         weights = 1 / series.value.size if weights is None else weights
         name, shape = f"average {len(self._averages)}", series.value.shape
         self._averages[name] = {k: weights * d for k, d in series.partials.items() if k in self._variances}
-        shared = {k: np.broadcast_to(weights * d, shape).sum() for k, d in series.partials.items() if k not in self._variances}
+        shared = {
+            k: np.broadcast_to(weights * d, shape).sum() for k, d in series.partials.items() if k not in self._variances
+        }
         return Dual((weights * series.value).sum(), shared | {name: 1.0})
 
     def _covariance(self, first: dict[str, Array], second: dict[str, Array]) -> Array:
@@ -56,7 +58,9 @@ class Series:
         partials = result.partials
         names = [name for name in self._averages if name in partials]
         rows, slopes = [self._averages[name] for name in names], [partials[name] for name in names]
-        covariance = np.array([[np.sum(self._covariance(a, b)) for b in rows] for a in rows]).reshape(len(rows), len(rows))
+        covariance = np.array([[np.sum(self._covariance(a, b)) for b in rows] for a in rows]).reshape(
+            len(rows), len(rows)
+        )
         systematic = sum((partials[name] * u) ** 2 for name, u in self._given.items() if name in partials)
         if not np.ndim(result.value):
             random = np.array(slopes) @ covariance @ np.array(slopes)

@@ -128,7 +128,9 @@ def reduce_skydip(
     present = _points(elevation, T_sky, sigma, 1 + fit_offset)
     planck = choose(scale, ("brightness", "radiation"), "the scale cannot be") == "brightness"
     if (frequency is None and not planck) or (eta_l is None) != (T_spill is None):
-        raise InputError("the radiation scale needs the frequency, and eta_l and T_spill need each other. Give what is missing.")
+        raise InputError(
+            "the radiation scale needs the frequency, and eta_l and T_spill need each other. Give what is missing."
+        )
     nu = _RAYLEIGH_JEANS if frequency is None else stated(frequency, FREQUENCY, warnings).value
     assumed = {T_M: T_m, ETA_L: eta_l, T_SPILL: T_spill, CALIBRATION: calibration}
     given = {declared: stated(value, declared, warnings) for declared, value in assumed.items() if value is not None}
@@ -141,7 +143,9 @@ def reduce_skydip(
     values = {declared.name: quantity.value for declared, quantity in given.items()}
     radiation = J(nu, T_sky[present]) if planck else T_sky[present]
     path = airmass(elevation[present])
-    tipping = Tipping(lambda tau, a: model(tau, a, values), path, radiation, sigma[present], noise is not None, fit_offset)
+    tipping = Tipping(
+        lambda tau, a: model(tau, a, values), path, radiation, sigma[present], noise is not None, fit_offset
+    )
     fit, settled = _fit(tipping)
 
     used, fitted = np.zeros(present.size, bool), model(fit.tau, airmass(elevation), values) + fit.offset

@@ -53,7 +53,10 @@ class Tipping(NamedTuple):
         parameters = np.array([trials[np.argmin(np.sum((gaps / self.noise[few]) ** 2, axis=1))], 0.0])
         for _ in range(100):  # Gauss-Newton
             model = self.curve(Dual(parameters[0], {"tau": 1.0}), self.airmass)
-            design = np.column_stack([model.partials["tau"], np.ones(used.size)][: 1 + self.free_offset]) / self.noise[:, None]
+            design = (
+                np.column_stack([model.partials["tau"], np.ones(used.size)][: 1 + self.free_offset])
+                / self.noise[:, None]
+            )
             residuals = (self.temperature - model.value - parameters[1]) / self.noise
             step = np.linalg.lstsq(design[used], residuals[used])[0]
             if np.abs(design[used] @ step * self.noise[used]).max() < 1e-11:
@@ -73,21 +76,27 @@ class Tipping(NamedTuple):
         leverage = np.einsum("ij,jk,ik->i", fit.design, fit.covariance, fit.design)
         excess = np.where(fit.used, fit.residuals**2 / np.maximum(1 - leverage, 1e-9), 0)
         worst = excess.argmax()
-        significant = self._chance(excess[worst], fit.chi_squared - excess[worst], fit.dof - 1) < _FALSE_ALARM / fit.used.sum()
+        significant = (
+            self._chance(excess[worst], fit.chi_squared - excess[worst], fit.dof - 1) < _FALSE_ALARM / fit.used.sum()
+        )
         return (np.arange(excess.size) == worst) & significant
 
     def _low_tail(self, fit: Fit) -> Array:
         """The points that a fit to the higher elevations alone rules out. Ground and cloud can spoil most of a scan."""
         order = np.flatnonzero(fit.used)[np.argsort(self.airmass[fit.used], kind="stable")]
         least = fit.design.shape[1] + 2
-        cuts = np.unique(np.linspace(least, order.size - 1, _MOST_CUTS).astype(int)) if order.size > least else []
+        cuts: Array = (
+            np.unique(np.linspace(least, order.size - 1, _MOST_CUTS).astype(int)) if order.size > least else []
+        )
         for cut in cuts:
             high = np.isin(np.arange(fit.used.size), order[:cut])
             if np.ptp(self.airmass[high]) < 0.1:
                 continue
             inner = self.fit(high)
             excess = inner.residuals**2 / (1 + np.einsum("ij,jk,ik->i", inner.design, inner.covariance, inner.design))
-            ruled_out = fit.used & ~high & (self._chance(excess, inner.chi_squared, inner.dof) < _FALSE_ALARM / len(cuts))
+            ruled_out = (
+                fit.used & ~high & (self._chance(excess, inner.chi_squared, inner.dof) < _FALSE_ALARM / len(cuts))
+            )
             if ruled_out[order[cut]] and ruled_out.sum() >= 0.7 * (order.size - cut):
                 return ruled_out
         return np.zeros(fit.used.size, bool)

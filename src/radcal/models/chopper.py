@@ -59,16 +59,19 @@ def _equation(choices: Choices, levels: Levels, loads: tuple[Input, ...], emissi
     sky = Sky(choices, emission=emission)
     measured = if_given(choices, GAMMA)
 
+    def both(x: Values) -> tuple[Array, Array]:
+        return levels(sky, x)
+
     def calibrated(x: Values, at: Estimates) -> Array:
-        first, second = levels(sky, x)
+        first, second = both(x)
         # The voltage step is taken from the colder level to the warmer, whichever is listed first.
-        order = np.sign(np.subtract(*levels(sky, at)))
+        order = np.sign(np.subtract(*at.once(both)))
         T_c = (first - second) * (order / x["eta_l"]) * np.exp(sky.opacity.tau(x))
         return x["Gamma"] * T_c if measured else T_c
 
     def conditions(at: Estimates) -> Iterator[Condition]:
         yield from sky.conditions(at)
-        first, second = levels(sky, at)
+        first, second = at.once(both)
         names = tuple(load.name for load in loads)
         pair = "the load and the sky" if emission else "the two loads"
         message = f"{pair} give the same signal, so they cannot measure the gain. Set them apart"
@@ -85,7 +88,7 @@ def _equation(choices: Choices, levels: Levels, loads: tuple[Input, ...], emissi
         conditions=conditions,
         derived=sky.derived,
         assumptions=sky.assumptions,
-        parts={"first": lambda x, at: levels(sky, x)[0], "second": lambda x, at: levels(sky, x)[1]},
+        parts={"first": lambda x, at: both(x)[0], "second": lambda x, at: both(x)[1]},
     )
 
 

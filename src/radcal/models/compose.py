@@ -5,12 +5,6 @@ from collections.abc import Iterator, Mapping
 from radcal.models.interface import Array, Condition, Derived, Equation, Estimates, Function, Input, Values
 
 
-def _estimates(values: Values, u: Values) -> Estimates:
-    at = Estimates(values)
-    at.u = dict(u)
-    return at
-
-
 def with_extra_terms(equation: Equation, terms: tuple[Input, ...]) -> Equation:
     """Multiply the result by 1 + each relative term, and add each absolute one, which is marked as a difference."""
 
@@ -30,20 +24,20 @@ def renamed(equation: Equation, names: Mapping[str, str]) -> Equation:
         return {**values, **{old: values[new] for old, new in names.items() if new in values}}
 
     def inner_at(at: Estimates) -> Estimates:
-        return _estimates(inner(at), inner(at.u))
+        return Estimates(inner(at), inner(at.u))
 
     def conditions(at: Estimates) -> Iterator[Condition]:
-        for condition in equation.conditions(inner_at(at)):
+        for condition in equation.conditions(at.once(inner_at)):
             yield condition._replace(inputs=tuple(names.get(name, name) for name in condition.inputs))
 
     if not names:
         return equation
     return equation._replace(
         inputs=tuple(declared._replace(name=names.get(declared.name, declared.name)) for declared in equation.inputs),
-        function=lambda x, at: equation.function(inner(x), inner_at(at)),
-        noise=lambda at: {names.get(name, name): u for name, u in equation.noise(inner_at(at)).items()},
+        function=lambda x, at: equation.function(inner(x), at.once(inner_at)),
+        noise=lambda at: {names.get(name, name): u for name, u in equation.noise(at.once(inner_at)).items()},
         conditions=conditions,
-        derived=lambda at: equation.derived(inner_at(at)),
+        derived=lambda at: equation.derived(at.once(inner_at)),
     )
 
 
@@ -51,17 +45,17 @@ def fed_by(equation: Equation, fed: Input, source: Equation, scale: float) -> Eq
     """`equation` with its input `fed` replaced by the result of `source`. Inputs of one name are one quantity."""
 
     def filled(at: Estimates) -> Estimates:
-        return _estimates({**at, fed.name: scale * source.function(at, at)}, {**at.u, fed.name: 0.0})
+        return Estimates({**at, fed.name: scale * source.function(at, at)}, {**at.u, fed.name: 0.0})
 
     def through(function: Function) -> Function:
-        return lambda x, at: function({**x, fed.name: scale * source.function(x, at)}, filled(at))
+        return lambda x, at: function({**x, fed.name: scale * source.function(x, at)}, at.once(filled))
 
     def noise(at: Estimates) -> Values:
         return {**source.noise(at), **equation.noise(filled(at))}
 
     def conditions(at: Estimates) -> Iterator[Condition]:
         yield from source.conditions(at)
-        at = filled(at)
+        at = at.once(filled)
         message = (
             f"{fed.name} comes out beyond its range, {fed.range.describe(fed.unit)}. Check the scenario it is from"
         )
@@ -69,8 +63,8 @@ def fed_by(equation: Equation, fed: Input, source: Equation, scale: float) -> Eq
         yield from equation.conditions(at)
 
     def derived(at: Estimates) -> Iterator[Derived]:
-        at = filled(at)
-        yield Derived(fed.name, at[fed.name], fed.unit, f"{source.quantity} from another scenario")
+        at = at.once(filled)
+        yield Derived(fed.name, at[fed.name], fed.unit, "the result of another scenario")
         yield from equation.derived(at)
 
     inputs = {declared.name: declared for declared in source.inputs}

@@ -63,7 +63,7 @@ def _over_cycles(
     process: Process, cycle: Cycle, offset: Array, lengths: tuple[Array, Array], last: Array, taper: Array
 ) -> Array:
     """The sum over k = 1 ... last of (1 - taper k) times the covariance at the lag k period + offset."""
-    period, total = cycle.period, 0.0
+    period, total = cycle.period, 0 * cycle.period
     for k in range(1, int(min(_EXACT_LAGS, np.max(last))) + 1):
         total = total + np.where(k <= last, (1 - taper * k) * _between_looks(process, k * period + offset, *lengths), 0)
 

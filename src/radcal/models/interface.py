@@ -88,7 +88,16 @@ class Option(NamedTuple):
 class Estimates(dict[str, Array]):
     """The inputs' best values, with their standard uncertainties in `u`."""
 
-    u: dict[str, Array]
+    def __init__(self, values: Values = NOTHING, u: Values = NOTHING) -> None:
+        super().__init__(values)
+        self.u = dict(u)
+        self._known: dict[object, Any] = {}
+
+    def once(self, function: Callable[["Estimates"], Any]) -> Any:
+        """`function` of these estimates, which is worked out only the first time."""
+        if function not in self._known:
+            self._known[function] = function(self)
+        return self._known[function]
 
 
 class Condition(NamedTuple):

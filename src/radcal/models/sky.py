@@ -153,7 +153,8 @@ class Sky:
         signal = self.opacity.tau(x)
         if self.table:
             return Sidebands(signal, self.opacity.tau(x, self.frequencies(x).image) if self.image else signal)
-        return Sidebands(signal, signal - x["delta_tau"])  # Eq. 18
+        delta = x["delta_tau"]
+        return Sidebands(signal, signal if isinstance(delta, float) and not delta else signal - delta)  # Eq. 18
 
     def mean_temperatures(self, x: Values) -> Sidebands:
         if not (self.table and self.tabulated_T_m):
@@ -171,10 +172,11 @@ class Sky:
 
     def brightness(self, x: Values) -> Sidebands:
         """Antenna temperature of blank sky."""
-        bands = zip(self.frequencies(x), self.opacities(x), self.mean_temperatures(x), strict=True)
-        return Sidebands(
-            *(sky_temperature(nu, tau, x["eta_l"], T_m, x["T_spill"], x["T_bg"]) for nu, tau, T_m in bands)
-        )
+        nu, tau, T_m = self.frequencies(x), self.opacities(x), self.mean_temperatures(x)
+        signal = sky_temperature(nu.signal, tau.signal, x["eta_l"], T_m.signal, x["T_spill"], x["T_bg"])
+        if nu.image is nu.signal and tau.image is tau.signal:
+            return Sidebands(signal, signal)
+        return Sidebands(signal, sky_temperature(nu.image, tau.image, x["eta_l"], T_m.image, x["T_spill"], x["T_bg"]))
 
     def conditions(self, at: Values) -> Iterator[Condition]:
         yield from self.opacity.conditions(at)

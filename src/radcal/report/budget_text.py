@@ -1,7 +1,7 @@
 """One budget as a document."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from radcal.engine.results import Budget, details, label_of
 from radcal.errors import listed
@@ -26,19 +26,24 @@ def terms_table(budget: Budget) -> Table:
     extra = [""] if about.correlations else []
     shares = [term.share for term in terms] + [budget.correlation_share] * len(extra)
     widest = max([1.0, *map(abs, shares)])
+    # Where a shared input cancels, its slope is rounding error.
+    kept = [0.0 if term.share < 1e-24 else 1.0 for term in terms]
+
+    def cells(values: Iterable[float], digits: int = 3) -> list[str]:
+        return [numbers.significant(value * factor, digits) for value, factor in zip(values, kept, strict=True)] + extra
+
     columns = [
         Column("Input", [term.input for term in terms] + ["(correlations)"] * len(extra), "text"),
         Column("Value", [_stated(term.value, term.u) for term in terms] + extra),
         Column("u", [numbers.short(term.u, 3) for term in terms] + extra),
         Column("Unit" if any(term.unit for term in terms) else "", [term.unit for term in terms] + extra, "text"),
-        Column("Sensitivity", [numbers.significant(term.sensitivity, 4) for term in terms] + extra),
+        Column("Sensitivity", cells((term.sensitivity for term in terms), 4)),
     ]
     if not about.relative:
-        cells = [numbers.significant(term.contribution) for term in terms]
-        columns.append(Column(titled("Contrib.", budget.unit), cells + extra))
+        columns.append(Column(titled("Contrib.", budget.unit), cells(term.contribution for term in terms)))
     if budget.value:
-        cells = [numbers.significant(100 * term.contribution_rel) for term in terms]
-        columns.append(Column("Contribution\n(%)" if about.relative else "Contrib.\n(%)", cells + extra))
+        percentages = cells(100 * term.contribution_rel for term in terms)
+        columns.append(Column("Contribution\n(%)" if about.relative else "Contrib.\n(%)", percentages))
     columns.append(Column("Share of\nvariance", [numbers.share(share) for share in shares]))
     columns.append(
         Column("", [numbers.bar(share / widest, 10 if about.relative else 8) for share in shares], "graphic")
@@ -108,7 +113,7 @@ def _notes(budget: Budget) -> Iterator[Text]:
         yield Text(f"Correlations: {', '.join(pairs)}.", "note")
     in_table = {term.input for term in budget.terms}
     if exact := [i for i in about.inputs if i.name not in in_table and not i.is_default]:
-        yield Text(f"Exact: {listed((f'{i.name} = {with_unit(i.value, i.unit)}' for i in exact))}.", "note")
+        yield Text(f"Exact: {listed(f'{i.name} = {with_unit(i.value, i.unit)}' for i in exact)}.", "note")
     yield from options_note(dict(about.options))
     yield from defaults_note([budget])
 

@@ -4,7 +4,8 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,25 +22,26 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def to_json(content: Mapping[str, Any]) -> str:
-    """ASCII only, so that it survives any console. Each array of numbers stays on one line."""
-    arrays: list[bytes] = []
+def to_json(content: Mapping[str, Any]) -> Iterator[bytes]:
+    """ASCII only, so that it survives any console. Each array of numbers is one line, made only when its turn comes."""
+    arrays = []
 
     def set_aside(value: Any) -> Any:
         if isinstance(value, np.ndarray) and value.ndim and value.dtype.kind == "f":
-            import orjson
-
-            arrays.append(orjson.dumps(np.ascontiguousarray(value, dtype=float), option=orjson.OPT_SERIALIZE_NUMPY))
-            return math.nan  # no other NaN is left, and none can be mistaken for text at the end of a line
+            arrays.append(value)
+            return math.nan  # no other NaN is left, and text never ends a line without its quote
         if isinstance(value, Mapping):
             return {key: set_aside(item) for key, item in value.items()}
         return [set_aside(item) for item in value] if isinstance(value, list | tuple) else _plain(value)
 
     text = json.dumps(set_aside({"format": FORMAT, "radcal": __version__, **content}), indent=2)
-    if not arrays:
-        return text + "\n"
-    pieces = text.replace("NaN,\n", "\0,\n").replace("NaN\n", "\0\n").split("\0")
-    return "".join(piece + array.decode() for piece, array in zip(pieces, [*arrays, b"\n"], strict=True))
+    *pieces, last = re.split(r"NaN(?=,?\n)", text)
+    for piece, array in zip(pieces, arrays, strict=True):
+        import orjson
+
+        yield piece.encode()
+        yield orjson.dumps(np.ascontiguousarray(array, dtype=float), option=orjson.OPT_SERIALIZE_NUMPY)
+    yield last.encode() + b"\n"
 
 
 def _cell(value: Any) -> Any:

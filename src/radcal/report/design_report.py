@@ -30,7 +30,7 @@ def allocation_json(allocation: Allocation) -> dict[str, Any]:
 def _change(allotment: Allotment) -> str:
     factor = allotment.term.u / allotment.allocated if allotment.allocated else math.inf
     words = [f"{numbers.significant(factor, 2 if factor > 1.1 else 4)} × better"] if factor > 1 + 1e-6 else []
-    return ", ".join(words + [_HELD[allotment.held]] if allotment.held else words)
+    return ", ".join([*words, _HELD[allotment.held]] if allotment.held else words)
 
 
 def allocation_document(allocation: Allocation) -> Document:

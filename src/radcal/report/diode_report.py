@@ -19,11 +19,17 @@ _CSV_ROWS = 50_000
 
 def _measured(name: str, measured: Measured | None) -> dict[str, Any]:
     keys = (name, f"u_{name}", f"u_{name}_random", f"u_{name}_systematic")
-    return dict(zip(keys, fields(measured, "value", "u", "u_random", "u_systematic").values(), strict=True)) if measured else {}
+    return (
+        dict(zip(keys, fields(measured, "value", "u", "u_random", "u_systematic").values(), strict=True))
+        if measured
+        else {}
+    )
 
 
 def _side_json(side: DiodeReduction) -> dict[str, Any]:
-    content = fields(side, "T_cal", "u_T_cal") | _measured("gain", side.gain) | fields(side, "gain_unit", "counts_per_K")
+    content = (
+        fields(side, "T_cal", "u_T_cal") | _measured("gain", side.gain) | fields(side, "gain_unit", "counts_per_K")
+    )
     content |= _measured("T_sys", side.T_sys) | fields(side, "excess_scatter", "predicted_noise")
     return content | _measured("T_A", side.T_A)
 
@@ -31,7 +37,12 @@ def _side_json(side: DiodeReduction) -> dict[str, Any]:
 def _channel_json(channel: Channel, result: DiodeReduction | str) -> dict[str, Any]:
     content = fields(channel, "name", "feed", "polarization")
     if isinstance(result, str):
-        return content | {"problem": result} | dict.fromkeys(("T_cal", "gain", "u_gain", "T_sys", "u_T_sys")) | {"T_A": [], "u_T_A": []}
+        return (
+            content
+            | {"problem": result}
+            | dict.fromkeys(("T_cal", "gain", "u_gain", "T_sys", "u_T_sys"))
+            | {"T_A": [], "u_T_A": []}
+        )
     content |= {"problem": None} | fields(result, "left_out", "warnings") | _side_json(result)
     content |= {"reference": _side_json(result.reference)} if result.reference else {}
     return content | _measured("mean_T_source", result.mean_T_source) | _measured("T_source", result.T_source)
@@ -73,7 +84,11 @@ def _rows(name: str, side: DiodeReduction) -> Iterator[tuple[str, str, Measured]
     for label, series in (("T_A", side.T_A), ("T_source", side.T_source)):
         if series:
             peak = np.nanargmax(series.value)
-            yield "", f"peak {label}, K", Measured(series.value[peak], series.u[peak], series.u_random[peak], series.u_systematic[peak])
+            yield (
+                "",
+                f"peak {label}, K",
+                Measured(series.value[peak], series.u[peak], series.u_random[peak], series.u_systematic[peak]),
+            )
     if side.mean_T_source:
         yield "", "mean T_source, K", side.mean_T_source
 
@@ -98,13 +113,28 @@ def diode_document(source: str, scan: Scan, results: Results) -> Document:
     quality = [
         Column("Channel", [name for name, _, _ in sides], "text"),
         Column("T_cal\n(K)", [numbers.short(side.T_cal, 6) for _, side, _ in sides]),
-        Column("u(T_cal)\n(K)", ["missing" if side.T_cal > 0 and np.isnan(side.u_T_cal) else numbers.significant(side.u_T_cal, 2) for _, side, _ in sides]),
+        Column(
+            "u(T_cal)\n(K)",
+            [
+                "missing" if side.T_cal > 0 and np.isnan(side.u_T_cal) else numbers.significant(side.u_T_cal, 2)
+                for _, side, _ in sides
+            ],
+        ),
         Column("Counts\nper K", [numbers.short(side.counts_per_K, 6) for _, side, _ in sides]),
         Column("Samples", [f"{side.T_A.value.size - whole.left_out:,}" for _, side, whole in sides]),
         Column("Left\nout", [f"{whole.left_out:,}" for _, _, whole in sides]),
         Column("Predicted\nnoise (K)", [numbers.significant(side.predicted_noise, 2) for _, side, _ in sides]),
-        Column("Measured\nscatter (K)", [numbers.significant(side.predicted_noise * side.excess_scatter, 2) for _, side, _ in sides]),
+        Column(
+            "Measured\nscatter (K)",
+            [numbers.significant(side.predicted_noise * side.excess_scatter, 2) for _, side, _ in sides],
+        ),
     ]
     mode = "switched" if sides[0][2].reference else "total"
     note = Text("Noise is for one sample of T_A: by the radiometer equation, and from the scatter of on - off.", "note")
-    return [Text(f"{source}: noise-diode calibration, {mode} power", "heading"), Table(values, keys=2), Table(quality), note, *problems]
+    return [
+        Text(f"{source}: noise-diode calibration, {mode} power", "heading"),
+        Table(values, keys=2),
+        Table(quality),
+        note,
+        *problems,
+    ]

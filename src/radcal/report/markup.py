@@ -1,8 +1,15 @@
 """A document as Markdown or LaTeX."""
 
 import re
+import unicodedata
 
 from radcal.report.document import Column, Document, Table, Text, one_line
+
+
+def _greek(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    return f"$\\{name.title() if letter.isupper() else name.lower()}$"
+
 
 # An underscore inside a word starts no emphasis, so T_load is left as it is.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])|^[-+=](?![\d.])|(?<=^\d)[.)](?= )")
@@ -11,15 +18,7 @@ _LATEX = str.maketrans(
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": r"\textasciigrave{}"}
     | {'"': r"\texttt{\char34}", "±": r"$\pm$", "≤": r"$\le$", "–": "--", "∞": r"$\infty$", "→": r"$\to$"}
-    | {
-        letter: f"$\\{name}$"
-        for letter, name in zip(
-            "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-            "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
-            "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split(),
-            strict=True,
-        )
-    }
+    | {letter: _greek(letter) for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}
 )
 
 
@@ -60,7 +59,7 @@ def _latex_header(column: Column) -> str:
 def _latex_block(block: Text | Table) -> str:
     if isinstance(block, Text):
         command = {"heading": "textbf", "strong": "textbf", "bad": "textbf", "code": "texttt"}.get(block.style)
-        lines = (_latex_text(line) for line in block.text.split("\n") if line.strip())
+        lines = [_latex_text(line) for line in block.text.split("\n") if line.strip()]
         return r"\noindent " + r"\\ ".join(rf"\{command}{{{line}}}" if command else line for line in lines)
     table = _without_graphics(block)
     layout = "".join("r" if column.kind == "number" else "l" for column in table.columns)

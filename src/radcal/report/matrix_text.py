@@ -36,11 +36,12 @@ def _varying(cases: Sequence[Sequence[Budget]]) -> Iterator[Column]:
         unit = next(i.unit for i in stated if i)
         values = [numbers.short(i.value, 6) if i else "" for i in stated]
         named = all(with_unit(v, unit) in details(case[0]).case_parts for v, case in zip(values, cases, strict=True))
-        if not named and next(i.kind for i in stated if i) != "error":
+        is_error = any(i and i.kind == "error" for i in stated)
+        if not (named or is_error):
             merged.setdefault(("", unit, tuple(values)), []).append(name)
         if any(i and i.u for i in stated):
             unit, cells = _uncertainty_cells(stated)
-            merged.setdefault(("u of", unit, tuple(cells)), []).append(name)
+            merged.setdefault(("" if is_error else "u of", unit, tuple(cells)), []).append(name)
     for (prefix, unit, column), names in merged.items():
         if len(set(column)) > 1:
             shown = names if len(names) < 5 else [*names[:3], "…"]
@@ -66,9 +67,9 @@ def _lone_model(budgets: Sequence[Budget]) -> Iterator[Column]:
     figures = {figure.name: figure.unit for budget in budgets for figure in details(budget).derived}
     for name, unit in figures.items():
         values = [budget.derived.get(name, float("nan")) for budget in budgets]
-        if len(set(values)) > 1:
-            yield Column(titled(name, unit), numbers.aligned(values, 3))
-    if len({b.quantity for b in budgets}) > 1:
+        if len(set(cells := numbers.aligned(values, 3))) > 1:
+            yield Column(titled(name, unit), cells)
+    if len({b.quantity for b in budgets}) > 1 and budgets[0].quantity not in details(budgets[0]).options.values():
         yield Column("Quantity", [b.quantity for b in budgets], "text")
     if any(budget.value != 1 for budget in budgets):
         yield Column("Value", [with_unit(numbers.rounded_to(b.value, b.u), b.unit) for b in budgets])

@@ -77,7 +77,7 @@ def rounded_to(value: float, u: float) -> str:
     if not (math.isfinite(value) and 0 < u < math.inf):
         return short(value)
     last = _exponent(u, 2) - 1
-    if -9 < last < 5 and abs(value) < 1e15:
+    if -9 < last < 5 and abs(value) < 1e15 and not (last < -5 and u < abs(value) < 1e-3):
         return _fixed(float(value), -last)
     digits = _exponent(value, 15) - last if value else -1
     return _scientific(f"{value:.{min(digits, 16)}e}") if digits >= 0 else "0"

@@ -51,10 +51,22 @@ def loads_document(source: str, results: LoadsResults, every_budget: bool, thin:
     columns, (first, sample) = [Column("Channel", [good[i][0].name for i in rows], "text")], good[0]
     for name, budget in sample.budgets.items():
         budgets = (good[i][1].budgets.get(name) for i in rows)
-        columns.append(Column(titled(budget.quantity, budget.unit), [numbers.plus_minus(b.value, b.u) if b else "" for b in budgets]))
+        columns.append(
+            Column(
+                titled(budget.quantity, budget.unit), [numbers.plus_minus(b.value, b.u) if b else "" for b in budgets]
+            )
+        )
     document: Document = [Text(f"{source}: {sample.gain.model} calibration", "heading"), Table(columns), *note]
-    document += [Text(f"{channel.name} is not reduced: {result}", "bad") for channel, result in results if isinstance(result, str)]
-    shown = [(c, b) for c, r in good for b in r.budgets.values()] if every_budget else [(first, [*sample.budgets.values()][-1])]
+    document += [
+        Text(f"{channel.name} is not reduced: {result}", "bad")
+        for channel, result in results
+        if isinstance(result, str)
+    ]
+    shown = (
+        [(c, b) for c, r in good for b in r.budgets.values()]
+        if every_budget
+        else [(first, [*sample.budgets.values()][-1])]
+    )
     for channel, budget in shown:
         document += budget_document(f"{budget.quantity} of channel {channel.name}", budget)
     return document + [Text("--all shows the budget of every result.", "note")] * (not every_budget)
@@ -89,7 +101,10 @@ def references_document(source: str, result: ReferencesReduction, thin: bool) ->
         Column("Reference", result.references, "text"),
         Column("Voltage", [numbers.short(v, 7) for v in result.voltage]),
         Column("Temperature\n(K)", [numbers.short(T, 7) for T in result.temperature]),
-        Column("Residual\n(K)", [numbers.rounded_to(r, u or 1e-6) for r, u in zip(result.residuals, result.u_references, strict=True)]),
+        Column(
+            "Residual\n(K)",
+            [numbers.rounded_to(r, u or 1e-6) for r, u in zip(result.residuals, result.u_references, strict=True)],
+        ),
         Column("u\n(K)", [numbers.significant(u, 2) for u in result.u_references]),
     ]
     rows, note = thinned(result.T_scene.size, thin, "scene values")
@@ -99,19 +114,23 @@ def references_document(source: str, result: ReferencesReduction, thin: bool) ->
         Column("u\n(K)", [numbers.significant(result.u_T_scene[i], 2) for i in rows]),
         Column("U, 95%\n(K)", [numbers.significant(result.U_T_scene[i], 2) for i in rows]),
     ]
-    return [
+    document: Document = [
         Text(f"{source}: {result.method} regression, T = gain × voltage + offset", "heading"),
         Text(f"gain = {numbers.plus_minus(result.gain, result.u_gain)} K per unit of voltage", "strong"),
         Text(f"offset = {numbers.plus_minus(result.offset, result.u_offset, 'K')}", "strong"),
         Table(references),
         _linearity_text(result),
         Text(_NOISE_FROM[result.noise_from], "note"),
-        *([Table(scene), *note] if rows else []),
     ]
+    return [*document, Table(scene), *note] if rows else document
 
 
 def skydip_records(result: SkydipReduction) -> list[dict[str, Any]]:
-    return _rows(fields(result, "elevation", "T_sky", "T_fit") | {"residual": result.T_sky - result.T_fit} | fields(result, "used", "rejected"))
+    return _rows(
+        fields(result, "elevation", "T_sky", "T_fit")
+        | {"residual": result.T_sky - result.T_fit}
+        | fields(result, "used", "rejected")
+    )
 
 
 def scenario_line(result: SkydipReduction) -> str:
@@ -123,7 +142,11 @@ def scenario_line(result: SkydipReduction) -> str:
 
 
 def skydip_json(result: SkydipReduction) -> dict[str, Any]:
-    content = {"tau_zenith": result.tau_zenith.value, "u_tau_zenith": result.tau_zenith.u, "scenario": scenario_line(result)}
+    content = {
+        "tau_zenith": result.tau_zenith.value,
+        "u_tau_zenith": result.tau_zenith.u,
+        "scenario": scenario_line(result),
+    }
     content |= fields(result, "good_fit", "offset", "rms", "warnings")
     return content | {"budget": budget_json(result.tau_zenith), "points": skydip_records(result)}
 

@@ -55,7 +55,7 @@ def _conclusion(review: Review) -> Iterator[Text]:
             value = numbers.plus_minus(best.value, best.u, best.unit)
             text = f"{best.quantity} = {value}, a standard uncertainty of {headline(best, 2)}. "
         else:
-            text = f"u runs from {headline(best, 2)} ({best.case}) to {headline(worst, 2)} ({worst.case}). In that worst case, "
+            text = f"u runs from {headline(best, 2)} ({best.case}) to {headline(worst, 2)} ({worst.case}), where "
         yield Text(f"{model}: {text}{dominance(worst)}")
     if invalid := sum(not result.linear_is_valid for result in review.simulations):
         yield Text(

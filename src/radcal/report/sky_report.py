@@ -2,11 +2,9 @@
 
 from typing import Any
 
-
 from radcal.atmosphere.spectrum import Spectrum
 from radcal.report import numbers
 from radcal.report.document import Column, Document, Table, Text, thinned
-
 
 
 def sky_records(sky: Spectrum) -> list[dict[str, Any]]:

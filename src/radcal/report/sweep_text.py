@@ -35,7 +35,8 @@ def _position(axis: Axis, *values: float) -> str:
 def requirement_text(requirement: Requirement, unit: str) -> str:
     what = f"{requirement.k:g} " if requirement.k != 1 else ""
     what += f"u({requirement.term})" if requirement.term else "u"
-    return f"{requirement.name} ({what} ≤ {numbers.limit(*requirement.limit, unit)}{', taken linearly' * requirement.monte_carlo})"
+    method = ", taken linearly" if requirement.monte_carlo else ""
+    return f"{requirement.name} ({what} ≤ {numbers.limit(*requirement.limit, unit)}{method})"
 
 
 def _where_met(curve: Curve, compliance: Compliance) -> str:
@@ -147,10 +148,10 @@ def _comparison(curves: Sequence[Curve], thin: bool) -> Document:
 
 def _overtaking_lines(found: Sequence[Overtaking], axis: Axis, with_case: bool) -> Iterator[Text]:
     places: dict[tuple[str, str, str], list[float]] = {}
-    for case, at, better, worse in found:
-        places.setdefault((case, better, worse), []).append(at)
+    for case, place, better, worse in found:
+        places.setdefault((case, better, worse), []).append(place)
     for (case, better, worse), at in places.items():
-        where = listed([_position(axis, x) for x in at[:3]] + [f"{len(at) - 3} more places"] * (len(at) > 3))
+        where = listed([_position(axis, x) for x in at[:3]] + ["elsewhere"] * (len(at) > 3))
         yield Text(f"{f'{case}: ' * with_case}{better} overtakes {worse} at {axis.label} = {where}.")
 
 

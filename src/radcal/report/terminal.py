@@ -83,15 +83,27 @@ def _panels(table: Table, width: int) -> Iterator[Sequence[Column]]:
     yield [*keys, *panel]
 
 
-def _cell(text: str, kind: str) -> RichText:
-    return RichText(text, style="cyan" if kind == "graphic" else _VERDICTS.get(text, "") if kind == "verdict" else "")
+def _cell(lines: Sequence[str], kind: str) -> RichText:
+    text = RichText("\n".join(lines), style="cyan" if kind == "graphic" else "")
+    if kind == "verdict":
+        for word, style in _VERDICTS.items():
+            text.highlight_words([word], style)
+    return text
+
+
+def _add_rows(grid: RichTable, columns: Sequence[Column], widths: Sequence[int]) -> None:
+    """If no cell takes two lines, each column goes in as one tall cell, which rich lays out twice as fast."""
+    pairs = zip(columns, widths, strict=True)
+    if all(cell_len(cell) <= width and "\n" not in cell for column, width in pairs for cell in column.cells):
+        grid.add_row(*(_cell(column.cells, column.kind) for column in columns))
+        return
+    for row in Table(columns).rows:
+        grid.add_row(*(_cell([text], column.kind) for text, column in zip(row, columns, strict=True)))
 
 
 def _print_table(console: Console, table: Table, encoding: str) -> None:
     columns = [
-        c._replace(
-            header=for_encoding(c.header, encoding), cells=[for_encoding(x, encoding) for x in c.cells]
-        )
+        c._replace(header=for_encoding(c.header, encoding), cells=[for_encoding(x, encoding) for x in c.cells])
         for c in table.columns
     ]
     width = console.width
@@ -101,8 +113,7 @@ def _print_table(console: Console, table: Table, encoding: str) -> None:
         for column, own in zip(panel, widths, strict=True):
             justify: JustifyMethod = "right" if column.kind == "number" else "left"
             grid.add_column(RichText(column.header), justify=justify, width=own, overflow="fold")
-        for row in zip(*(column.cells for column in panel), strict=True):
-            grid.add_row(*(_cell(text, column.kind) for text, column in zip(row, panel, strict=True)))
+        _add_rows(grid, panel, widths)
         if number:
             console.line()
         console.width = max(width, _room(widths, gap)) + gap

@@ -88,7 +88,7 @@ def _budget_sheet(sheet: Any, name: str, budget: Budget) -> None:
         _put(sheet, row, [a, b, None, r, None, Formula(f"2*D{row}*F{row_of[a]}*F{row_of[b]}"), None, share(f"F{row}")])
         sheet.cell(row, 4).fill = _EDITABLE
 
-    exact = [
+    exact: list[list[Any]] = [
         [i.name, i.value, i.unit, "default" if i.is_default else "exact", *[None] * 4, i.note]
         for i in about.inputs
         if i.name not in row_of

@@ -18,8 +18,19 @@ from radcal.scenario.notation import parse_amount
 from radcal.scenario.setup import FORMAT
 from radcal.scenario.yaml_reader import read_yaml
 
-KEYS = ("format", "name", "description", "extends", "model", *SECTIONS, "equations", "unit", "cases", "coverage")
-KEYS += ("requirements",)
+KEYS = (
+    "format",
+    "name",
+    "description",
+    "extends",
+    "model",
+    *SECTIONS,
+    "equations",
+    "unit",
+    "cases",
+    "coverage",
+    "requirements",
+)
 
 
 class Document(NamedTuple):
@@ -123,7 +134,7 @@ def _cases(documents: Sequence[Document], reader: LayerReader, problems: Problem
 
 
 def _case_list(node: Node, folder: Path, reader: LayerReader) -> dict[str, tuple[Layer, ...]]:
-    cases = {}
+    cases: dict[str, tuple[Layer, ...]] = {}
     for name, case in node.mapping("cases").items():
         with reader.problems.at(case.place):
             cases[name] = (reader.flat_layer(case.mapping(f"the case {name}"), folder),)

@@ -86,7 +86,8 @@ def _map(figure: Figure, axes: Axes, curve: Curve) -> None:
     figure.colorbar(mesh, ax=axes, label=_total_label(curve))
     entries: Entries = []
     for i, (requirement, measure, met, *_) in enumerate(curve.compliance):
-        dashes, text = ("solid", "dashed", "dotted")[i % 3], requirement_text(requirement, curve.sweep.unit)
+        dashes: Any = ("solid", "dashed", "dotted")[i % 3]
+        text = requirement_text(requirement, curve.sweep.unit)
         if met.any() and not met.all() and min(total.shape) > 1:
             z = np.ma.masked_invalid(measure[np.ix_(*orders)].T)
             contour = axes.contour(x, y, z, [requirement.limit.size], colors=LIMIT_COLOUR, linestyles=dashes)
