@@ -75,7 +75,7 @@ def _optimize(setup: Setup, axes: list[Axis], relative: bool) -> Optimum:
         raise InputError(f"{setup.label} has no finite uncertainty anywhere within these bounds. Change them.")
     for axis in axes:
         before, (low, high) = setup.quantities[axis.label].value, (float(axis.values.min()), float(axis.values.max()))
-        equal = np.broadcast_to(score(point | {axis.key: np.array([low, high, before])}) >= best * (1 + 1e-12), 3)
+        equal = np.broadcast_to(score(point | {axis.key: np.array([low, high, before])}) >= best * (1 + 1e-9), 3)
         matters = not (equal[0] and equal[1]) or (low != high and not equal[2] and low <= before <= high)
         if not matters and axis.continuous and low <= before <= high:
             point[axis.key] = before

@@ -1,0 +1,53 @@
+import json
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from radcal.cli.app import build_app, run
+
+settings.register_profile(
+    "quick", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out, parse_constant=lambda name: pytest.fail(f"{name} in JSON"))
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch, tmp_path):
+    """Runs radcal at 80 columns in an empty folder, and checks its exit status."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setenv("RADCAL_DEBUG", "1")
+    for name in ("GITHUB_ACTIONS", "FORCE_COLOR"):
+        monkeypatch.delenv(name, raising=False)
+
+    def call(*arguments, status=0):
+        arguments = [str(argument) for argument in arguments]
+        outcome = Outcome(run(build_app(arguments), arguments), *capfd.readouterr())
+        assert status is None or outcome.status == status, outcome.err
+        return outcome
+
+    return call
+
+
+@pytest.fixture
+def write(tmp_path):
+    def save(content, name="s.yaml"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        if isinstance(content, dict):
+            content = json.dumps(content)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save

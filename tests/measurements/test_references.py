@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from support import CONFIGS, assert_covers
+
+import radcal
+
+T, U_T = np.array([80.0, 200, 295, 370]), np.array([0.5, 0.3, 0.1, 0.2])
+
+
+def volts(temperature):
+    return (temperature + 500) / 400
+
+
+@pytest.mark.parametrize("method", ["ordinary", "weighted", "generalised"])
+def test_against_the_normal_equations(method):
+    v, scene = volts(T) + np.array([3, -4, 2, 1]) * 1e-4, np.array([1.3, 2.0])
+    result = radcal.reduce_references(v, T, scene, method=method, u_temperature=U_T, u_voltage=5e-4, correlation=0.6)
+    noise = np.polyfit(v, T, 1)[0] * 5e-4
+    V = np.outer(U_T, U_T) * (0.6 + 0.4 * np.eye(4)) + noise**2 * np.eye(4)
+    W = {"ordinary": np.eye(4), "weighted": np.diag(1 / np.diag(V)), "generalised": np.linalg.inv(V)}[method]
+    X = np.vander(v, 2)
+    C = np.vander(scene, 2) @ np.linalg.solve(X.T @ W @ X, X.T @ W)
+    assert result.T_scene == pytest.approx(C @ T)
+    assert result.u_T_scene**2 == pytest.approx(np.diag(C @ V @ C.T) + noise**2)
+
+
+def test_the_imagers_reference_value():
+    u = volts(np.array([250, 330, 100])) / np.sqrt(1e9 * np.array([0.2, 0.2, 0.0375]))
+    result = radcal.reduce_references(
+        volts(np.array([250, 330])), [250, 330], [volts(100)], u_voltage=u[:2], u_scene=u[2]
+    )
+    assert result.u_T_scene == pytest.approx([0.212030], abs=5e-7)
+    assert result.linearity is None
+
+
+def test_a_thermometers_error_does_not_average_down():
+    looks = np.repeat([80.0, 300], 1000)
+    result = radcal.reduce_references(volts(looks), looks, [volts(80)], u_temperature=0.5, u_voltage=0)
+    assert result.u_T_scene == pytest.approx([0.5])
+
+
+@pytest.mark.parametrize(
+    ("method", "looks", "u_T", "noise"),
+    [
+        ("weighted", 1, U_T, {"u_voltage": 5e-4}),
+        ("generalised", 3, U_T, {}),
+        ("ordinary", 12, U_T, {}),
+        ("ordinary", 1, 0 * U_T, {}),
+    ],
+)
+def test_intervals_cover_the_truth_and_a_line_passes_as_one(method, looks, u_T, noise):
+    rng, hits, lines = np.random.default_rng(8), [], []
+    for _ in range(1000):
+        truth = T + u_T * (np.sqrt(0.5) * rng.normal() + np.sqrt(0.5) * rng.normal(size=4))
+        v = rng.normal(volts(np.append(np.repeat(truth, looks), 150)), 5e-4)
+        stated = {"u_temperature": np.repeat(u_T, looks), "correlation": 0.5, "method": method}
+        result = radcal.reduce_references(v[:-1], np.repeat(T, looks), v[-1:], **stated, **noise)
+        hits.append(abs(result.T_scene[0] - 150) < result.U_T_scene[0])
+        lines.append(result.linearity.linear)
+    assert_covers(hits)
+    assert_covers(lines, 0.99)
+
+
+def test_a_bowed_receiver_is_found():
+    bowed = volts(T + 4 * 0.8 * (T - 80) * (370 - T) / 290**2)
+    result = radcal.reduce_references(bowed, T, u_temperature=0.05, u_voltage=1e-4)
+    assert (result.linearity.nonlinearity, result.linearity.linear) == (pytest.approx(0.8, rel=0.01), False)
+
+
+@pytest.mark.parametrize(
+    ("v", "temperature", "options", "message"),
+    [
+        ([1, 1], [80, 300], {}, "dead"),
+        ([1, 2], [80, 80], {}, "1 different references"),
+        ([1, 2], [-196, 20], {}, "Celsius"),
+        ([1, 2], [80, 300], {"method": "weighted"}, "needs some"),
+        ([1, 2, 3], [80, 300], {}, "one length"),
+    ],
+)
+def test_bad_data(v, temperature, options, message):
+    with pytest.raises(radcal.InputError, match=message):
+        radcal.reduce_references(v, temperature, **options)
+
+
+def test_the_shipped_data_gives_its_known_truth(cli):
+    content = cli(
+        "reduce", "references", CONFIGS / "data" / "references.csv", "--scene", "1.25", "--format", "json"
+    ).json
+    assert np.all(np.abs(np.array(content["T_scene"]) - [30, 150, 240, 0]) < content["U_T_scene"])
