@@ -54,8 +54,13 @@ def references(rng):
 def skydip(rng):
     elevation = np.array([90, 65, 50, 42, 35, 30, 26, 23, 20, 17, 15, 12])
     transmission = np.exp(-0.08 / np.sin(np.radians(elevation)))
-    T_sky = 265 * (1 - transmission) + T_CMB * transmission + rng.normal(0, 0.2, elevation.size) + 9 * (elevation == 12)
-    truth = "Zenith opacity 0.08, T_m 265 K; the lowest point also sees the ground."
+    T_sky = (
+        J(225, 265) * (1 - transmission)
+        + J(225, T_CMB) * transmission
+        + rng.normal(0, 0.2, elevation.size)
+        + 9 * (elevation == 12)
+    )
+    truth = "Radiation temperatures at 225 GHz: zenith opacity 0.08, T_m 265 K; the lowest point sees the ground."
     write("skydip.csv", truth, "elevation (deg),T_sky (K)", zip(elevation, T_sky.round(2), strict=True))
 
 

@@ -144,8 +144,9 @@ def test_building_a_table_for_ones_own_site(cli):
 
 def test_a_plain_budget_reads_no_table_and_imports_nothing_heavy():
     code = (
-        "import sys; from radcal.cli.app import *; arguments = ['budget', sys.argv[1]]; run(build_app(arguments), arguments);"
-        "heavy = {'scipy', 'matplotlib', 'pint', 'openpyxl', 'jinja2', 'astropy', 'pydantic', 'radcal.atmosphere.storage'};"
+        "import sys; from radcal.cli.app import *; words = ['budget', sys.argv[1]]; run(build_app(words), words);"
+        "heavy = {'scipy', 'matplotlib', 'pint', 'openpyxl', 'jinja2', 'astropy', 'pydantic'};"
+        "heavy.add('radcal.atmosphere.storage');"
         "print(heavy & set(sys.modules))"
     )
     done = subprocess.run(

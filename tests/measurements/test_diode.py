@@ -205,3 +205,33 @@ def test_the_ka_band_scan_is_beam_switched(cli):
     # The two outputs see the same pair of beams in opposite order.
     assert np.corrcoef(first["T_source"], second["T_source"])[0, 1] < -0.9
     assert first["mean_T_source"] == pytest.approx(-second["mean_T_source"], rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("on_factor", "off_factor", "rows", "words"),
+    [
+        (0.1, 0.1, [5], "drop by over half at sample 5"),
+        (5, 1, [5], "strays at sample 5"),
+        (20 / 22, 1, range(30), "25 more"),
+    ],
+)
+def test_samples_that_pull_the_result_are_named(on_factor, off_factor, rows, words):
+    rng = np.random.default_rng(1)
+    on, off = (noisy(rng, T, 300) for T in (22, 20))
+    on[rows], off[rows] = on[rows] * on_factor, off[rows] * off_factor
+    result = radcal.reduce_diode(on, off, T_cal="2 +- 3%", **TIMING)
+    assert words in " ".join(result.warnings)
+    assert on_factor != off_factor or result.T_sys.value == pytest.approx(20, abs=0.1)
+
+
+def test_gains_that_differ_should_not_be_shared():
+    result = radcal.reduce_diode(
+        [1100] * 99, [1000] * 99, reference=([1210] * 99, [1100] * 99), T_cal=2, shared_gain=True, **TIMING
+    )
+    assert "gains differ by -9.1%" in result.warnings[0]
+
+
+def test_one_diode_at_two_frequencies_has_one_error_of_scale(cli, tmp_path):
+    options = ("--reference-offset", "200 MHz", "--u-t-cal", "3%", "--format", "json")
+    first, _ = cli("reduce", "diode", write_scan(tmp_path, reference_offset=0.2), *options).json["channels"]
+    assert first["u_mean_T_source_systematic"] == pytest.approx(0.03 * first["mean_T_source"])

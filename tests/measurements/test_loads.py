@@ -33,7 +33,7 @@ def test_noiseless_counts_give_the_truth_and_the_scenarios_budget(model):
     result = radcal.reduce_loads(loaded, counts)
     assert [b.value for b in result.budgets.values()] == pytest.approx([GAIN, T_RX, T_sys, SOURCE])
     assert result.T_A_star.u_rel == pytest.approx(budget(model, INPUTS[model]).u_rel)
-    assert "missing from the result" in result.warnings[0]
+    assert "missing from the result" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize(

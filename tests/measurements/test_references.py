@@ -87,3 +87,19 @@ def test_the_shipped_data_gives_its_known_truth(cli):
         "reduce", "references", CONFIGS / "data" / "references.csv", "--scene", "1.25", "--format", "json"
     ).json
     assert np.all(np.abs(np.array(content["T_scene"]) - [30, 150, 240, 0]) < content["U_T_scene"])
+
+
+def test_readings_that_jitter_are_one_reference():
+    looks = np.add.outer([77, 295], 0.01 * np.arange(10)).ravel()
+    result = radcal.reduce_references(volts(looks), looks, [volts(186.045)], u_temperature=0.5, u_voltage=0)
+    assert result.u_T_scene == pytest.approx([0.5 / np.sqrt(2)])
+
+
+def test_pooled_scatter_grows_with_the_signal():
+    rng, looks, hits = np.random.default_rng(9), np.repeat([77.0, 295], 8), []
+    for _ in range(1000):
+        v = (np.append(looks, [77, 600]) + 50) * rng.normal(1, 1e-3, 18)
+        result = radcal.reduce_references(v[:-2], looks, v[-2:])
+        hits.append(np.abs(result.T_scene - [77, 600]) < result.U_T_scene)
+    for column in np.transpose(hits):
+        assert_covers(column)

@@ -69,7 +69,17 @@ def test_bad_scans(elevation, measured, message):
 
 
 def test_the_last_line_pastes_into_a_scenario(cli):
-    line = cli("reduce", "skydip", CONFIGS / "data" / "skydip.csv", "--t-m", "265 +- 5 K").out.splitlines()[-1]
+    line = cli(
+        "reduce",
+        "skydip",
+        CONFIGS / "data" / "skydip.csv",
+        "--t-m",
+        "265 +- 5 K",
+        "--frequency",
+        "225",
+        "--scale",
+        "radiation",
+    ).out.splitlines()[-1]
     term = budget("two-load", TWO_LOAD | {"tau": None, "elevation": 45} | yaml.safe_load(line)).terms["tau_zenith"]
     assert term.value == pytest.approx(0.08, abs=3e-4)
 
@@ -81,3 +91,25 @@ def test_hatpro_sees_more_than_clear_sky_at_low_elevations(cli):
     ).json
     assert (content["tau_zenith"], content["good_fit"]) == (pytest.approx(0.053, abs=5e-4), False)
     assert [point["elevation"] for point in content["points"] if point["used"]] == [90, 30, 19.2, 14.4]
+
+
+@pytest.mark.parametrize("noise", [None, 0.3])
+@pytest.mark.parametrize("tau", [0.6, 1.5])
+def test_an_error_in_T_m_within_its_uncertainty_is_not_taken_for_cloud(tau, noise):
+    measured = np.random.default_rng(1).normal(sky(ELEVATION, tau), 0.3)
+    result = radcal.reduce_skydip(ELEVATION, measured, T_m="255 +- 5", noise=noise)
+    assert result.good_fit
+    assert abs(result.tau_zenith.value - tau) < result.tau_zenith.U
+
+
+def test_a_fitted_offset_keeps_to_the_clear_solution():
+    measured = [95.5, 96.8, 98.9, 100.3, 103.7, 107.7]  # an opacity of 0.05, and 80 K more
+    result = radcal.reduce_skydip([90, 70, 55, 45, 37, 30], measured, T_m="260 +- 5", noise=0.5, fit_offset=True)
+    assert (result.good_fit, result.tau_zenith.value) == (True, pytest.approx(0.05, abs=result.tau_zenith.U))
+
+
+def test_planck_brightness_needs_the_frequency():
+    quantum = 6.62607015e-34 * 230e9 / 1.380649e-23
+    brightness = quantum / np.log1p(quantum / sky(ELEVATION, 0.05, planck(230, 260), planck(230, 2.725)))
+    assert radcal.reduce_skydip(ELEVATION, brightness, T_m=260, frequency=230).tau_zenith.value == pytest.approx(0.05)
+    assert "--frequency" in radcal.reduce_skydip(ELEVATION[:4], brightness[:4], T_m=260).warnings[-1]

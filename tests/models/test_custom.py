@@ -8,9 +8,8 @@ from support import CONFIGS, H, K, budget, custom, custom_budget, planck, planck
 import radcal
 from radcal.models.expressions import FUNCTIONS
 
-ANALYTIC = {
-    name: getattr(cmath, name) for name in "sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh".split()
-} | {  # noqa: SIM905
+IN_CMATH = ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+ANALYTIC = {name: getattr(cmath, name) for name in IN_CMATH} | {
     "ln": cmath.log,
     "log2": lambda x: cmath.log(x) / math.log(2),
     "log1p": lambda x: cmath.log(1 + x),
@@ -74,6 +73,7 @@ def test_planck_and_its_inverse():
         ("T / sqrt(B * t)", {"T": "26.85 degC", "B": "1 MHz", "t": "10 ms"}, 3, "K"),
         ("sin(el)", {"el": "30 deg"}, 0.5, ""),
         ("c / lambda", {"lambda": "1 mm"}, 299792458e3, "Hz"),
+        ("a * b / d", {"a": "10 arcsec", "b": "3 cm", "d": "1 mm"}, 300, "arcsec"),
         ("a * b", {"a": "50%", "b": "4 K"}, 2, "K"),
     ],
 )
@@ -111,6 +111,8 @@ def test_what_is_refused(expression, message):
 def test_a_bare_number_is_not_taken_for_degrees():
     with pytest.raises(radcal.InputError, match="no unit"):
         custom("cos(90 - el)", {"el": "30 deg"})
+    with pytest.raises(radcal.InputError, match="z has no unit"):
+        custom("z - el", {"z": 90, "el": "30 arcsec"})
 
 
 def test_gum_h1():

@@ -122,3 +122,16 @@ def test_a_link_converts_units_and_keeps_correlations():
     result = budget("custom", {"T": {"from": source}}, equations={"y": "T / eta_l"}, unit="mK")
     assert result.value == pytest.approx(1000 * budget("two-load", CHOPPER["inputs"]).value / 0.98)
     assert result.correlation_share < 0
+
+
+def test_what_cannot_be_linked():
+    source = {"from": {"model": "custom", "equations": {"y": "x"}, "inputs": {"x": "0.02 +- 0.01 K"}}}
+    with pytest.raises(radcal.InputError, match="size of an error"):
+        radcal.load(CONFIGS / "hifi-bands.yaml", overrides={"W_loads": source})
+    with pytest.raises(radcal.InputError, match="weighted by its own"):
+        radcal.load(CONFIGS / "racette-imager.yaml", overrides={"references.cold": source, "regression": "weighted"})
+
+
+def test_an_extra_term_in_two_sources_is_pointed_out():
+    source = {"from": CHOPPER | {"extra_terms": {"pointing": "1%"}}}
+    assert "separate: [pointing]" in budget("custom", {"p": source, "q": source}, equations={"y": "p + q"}).warnings[0]

@@ -107,7 +107,8 @@ def test_the_report_is_self_contained_and_repeatable(cli, tmp_path, write):
 def test_the_report_shows_and_prints_in_chromium(cli, tmp_path):
     cli("report", BAND_6)
     page = (tmp_path / "report.html").read_text()
-    probe = "document.title = [...document.images].map(i => i.naturalWidth > 0) + ' ' + (document.body.scrollWidth <= innerWidth)"
+    probe = "document.title = [...document.images].map(i => i.naturalWidth > 0)"
+    probe += " + ' ' + (document.body.scrollWidth <= innerWidth)"
     (tmp_path / "probe.html").write_text(
         re.sub("<meta http-equiv.*", "", page).replace("<body>", f'<body onload="{probe}">')
     )

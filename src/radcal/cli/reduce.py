@@ -25,7 +25,7 @@ from radcal.scenario.amounts import exact_value
 reduce = typer.Typer(
     no_args_is_help=True,
     help="Measured counts to calibrated values with their uncertainties.\n\n"
-    "Example: radcal reduce skydip configs/data/skydip.csv --t-m '265 +- 5 K'",
+    "Example: radcal reduce references configs/data/references.csv",
 )
 reduce.command()(diode)
 
@@ -151,8 +151,8 @@ def skydip(
         str | None, typer.Option(metavar="K", help="Noise on one point. Default: from the scatter.")
     ] = None,
     scale: Annotated[
-        str, typer.Option(metavar="KIND", help="brightness (Planck) or radiation (J, as a chopper gives).")
-    ] = "brightness",
+        str | None, typer.Option(metavar="KIND", help="brightness (Planck) or radiation (J, as a chopper gives).")
+    ] = None,
     frequency: Annotated[str | None, typer.Option(metavar="GHZ", help="For Planck's law.")] = None,
     eta_l: Annotated[
         str | None, typer.Option(metavar="ETA", help="Forward efficiency, if the data are not corrected.")
@@ -172,7 +172,7 @@ def skydip(
 ) -> None:
     """Zenith opacity from a tipping scan.
 
-    Example: radcal reduce skydip configs/data/skydip.csv --t-m '265 +- 5 K'
+    Example: radcal reduce skydip configs/data/skydip.csv --t-m '265 +- 5 K' --frequency 225 --scale radiation
     """
     output, source = Output(kind, out, plot, [data]), label_of(data)
     arguments, notes = point_tables.read_skydip(data)

@@ -14,7 +14,7 @@ from radcal.engine.propagation import Propagation, estimates, explain, propagate
 from radcal.engine.results import Term, Terms, ratio
 from radcal.errors import InputError
 from radcal.models.interface import Array
-from radcal.scenario.axes import check_distinct, spaced, sweep_axis
+from radcal.scenario.axes import check_distinct, spaced, stated_points, sweep_axis
 from radcal.scenario.setup import Axis, Point, Scenario, Setup
 
 T = TypeVar("T")
@@ -73,9 +73,19 @@ class Sweep:
         return 1 - sum(term.share for term in self.terms)
 
 
+def _check_size(total: float, limit: int) -> None:
+    if total > limit:
+        raise InputError(
+            f"the sweep has {total:,.0f} points in all, over the limit of {limit:,} for this kind of output. Use "
+            f"fewer, or choose a --case or --model. CSV takes up to {limits.SWEEP_POINTS_STREAMED:,}."
+        )
+
+
 def plan_sweep(scenario: Scenario, parameters: Mapping[str, Any], limit: int, log: bool = False) -> list[Plan]:
     if not parameters:
         raise InputError("a sweep needs a parameter. Name one, as in --param tau.")
+    asked = (stated_points(values) or 1 for values in parameters.values() if isinstance(values, str))
+    _check_size(len(scenario.setups) * math.prod(asked, start=1.0), limit)  # before any array is made
     axes = [sweep_axis(label, values, scenario.setups, log) for label, values in parameters.items()]
     check_distinct(axes)
     # With no range given, a requirement's envelope says which range matters in its case.
@@ -88,11 +98,7 @@ def plan_sweep(scenario: Scenario, parameters: Mapping[str, Any], limit: int, lo
         if axis.continuous and axis.label in open_ended
     }
     plans = [Plan(s, tuple(envelopes.get((s.case, axis.label), axis) for axis in axes)) for s in scenario.setups]
-    if (total := sum(plan.size for plan in plans)) > limit:
-        raise InputError(
-            f"the sweep has {total:,} points in all, over the limit of {limit:,} for this kind of output. Use fewer, "
-            f"or choose a --case or --model. CSV takes up to {limits.SWEEP_POINTS_STREAMED:,}."
-        )
+    _check_size(sum(plan.size for plan in plans), limit)
     return plans
 
 

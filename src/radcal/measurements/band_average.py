@@ -45,6 +45,10 @@ class DiodeSource(NamedTuple):
     passband: Spectrum | None = None
     reference_offset: float | None = None  # GHz, when frequency-switched
 
+    @property
+    def one_diode(self) -> bool:
+        return self.reference is None and self.reference_offset is not None
+
     def completed(self, quantity: Quantity) -> Quantity:
         return quantity._replace(components=(self.uncertainty,)) if self.uncertainty else quantity
 

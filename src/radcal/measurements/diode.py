@@ -9,7 +9,16 @@ import numpy as np
 from radcal.engine.dual import Dual
 from radcal.errors import InputError, choose
 from radcal.measurements.arguments import Stated, left_out, same_length, samples, stated
-from radcal.measurements.diode_scan import Channel, Phase, Side, check_diode, excess_scatter, usable_samples
+from radcal.measurements.diode_scan import (
+    Channel,
+    Phase,
+    Side,
+    check_diode,
+    dropouts,
+    excess_scatter,
+    stray_steps,
+    usable_samples,
+)
 from radcal.measurements.series import Measured, Series
 from radcal.models.common import BANDWIDTH, radiometric_noise
 from radcal.models.interface import POSITIVE, Array, Input
@@ -70,15 +79,23 @@ class _Reduction:
         for side, scatter in zip(self.sides, self.scatter, strict=True):
             if side.on and method.gain is None:
                 check_diode(side.on, side.off, self.bandwidth, scatter)
+                self.warnings += stray_steps(side.on, side.off, np.flatnonzero(self.used))
             elif np.ptp(side.off.counts) == 0 and side.off.counts.size >= 8:
                 raise InputError("the channel is dead: its counts never change. Check for saturation.")
+            self.warnings += dropouts(side.off, np.flatnonzero(self.used))
         self.off = [self._counts(f"off {i}", s.off, self.scatter[i]) for i, s in enumerate(self.sides)]
         self.on = [self._counts(f"on {i}", s.on, self.scatter[i]) for i, s in enumerate(self.sides) if s.on]
-        self.T_cal: list[Dual] = []
-        for i, side in enumerate(self.sides if self.on else ()):
-            self.T_cal.append(
-                self.series.given(f"T_cal {i}", side.T_cal.value, side.T_cal.u) if side.T_cal else self.T_cal[0]
-            )
+        self.T_cal = self._diodes(channel.one_diode) if self.on else []
+
+    def _diodes(self, one_diode: bool) -> list[Dual]:
+        signal, reference = self.sides[0].T_cal, self.sides[-1].T_cal
+        assert signal is not None
+        first = self.series.given("T_cal", signal.value, signal.u)
+        if reference is None or len(self.sides) == 1:
+            return [first, first]
+        if one_diode:  # at two frequencies, with one error of scale
+            return [first, first * (reference.value / signal.value)]
+        return [first, self.series.given("T_cal_reference", reference.value, reference.u)]
 
     def _rate(self, phase: Phase) -> Phase:
         counts = phase.counts if self.used.all() else phase.counts[self.used]
@@ -113,7 +130,15 @@ class _Reduction:
         if self.method.gain:
             return [self.series.given("gain", self.method.gain.value, self.method.gain.u)] * len(self.sides)
         gains = [self._own_gain(i) for i in range(len(self.sides))]
-        return [sum(gains) / len(gains)] * len(gains) if self.method.shared_gain else gains
+        if not self.method.shared_gain or len(gains) == 1:
+            return gains
+        mismatch = self.series.measured(gains[1] / gains[0] - 1)
+        if abs(mismatch.value) > 3 * mismatch.u * np.fmax(np.fmax.reduce(self.scatter), 1):
+            self.warnings.append(
+                f"the two sides' gains differ by {mismatch.value:+.1%}, so sharing one biases the source "
+                "temperature. Drop --shared-gain."
+            )
+        return [sum(gains) / 2] * 2
 
     def temperature(self, i: int, gain: Array) -> tuple[Array, Array]:
         """T_A, and each sample's own noise by the radiometer equation."""
@@ -135,7 +160,9 @@ class _Reduction:
 
     def side(self, i: int, gain: Array) -> tuple[DiodeReduction, Array]:
         T_A, noise = self.temperature(i, gain)
-        T_sys = self.series.measured(self.series.average(T_A, noise**-2 / np.sum(noise**-2)))
+        # The memo's weights, capped: a dropout has few counts, so it would seem to be the best sample of all.
+        weights = np.maximum(noise, np.quantile(noise, 0.1)) ** -2
+        T_sys = self.series.measured(self.series.average(T_A, weights / weights.sum()))
         if not T_sys.value > 0:
             raise InputError(f"T_sys is negative, {T_sys.value:.3g} K. Check the gain, T_cal and the zero level.")
         T_cal, normalize = self.sides[i].T_cal or self.sides[0].T_cal, self.method.normalize
@@ -242,7 +269,9 @@ def reduce_diode(
             Phase(samples(off, "off"), off_time), fired, None if T_cal is None else stated(T_cal, declared, warnings)
         )
 
-    sides = [side(on, off, T_cal, T_CAL)] + ([side(*reference, T_cal_reference, T_CAL_REFERENCE)] if reference else [])
+    sides = [side(on, off, T_cal, T_CAL)] + (
+        [side(*reference, T_cal_reference, T_CAL_REFERENCE)] if reference is not None else []
+    )
     same_length({f"array {i}": p.counts for i, p in enumerate((p for s in sides for p in s.phases[::-1]), 1)})
     earlier = None if gain is None else stated(gain, GAIN, warnings)
     method = Method(earlier, normalize, estimator, weights, shared_gain, scale_noise, baseline, baseline_order)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radcal.errors import InputError
+from radcal.errors import InputError, listed
 from radcal.models.common import radiometric_noise
 from radcal.models.interface import Array
 from radcal.scenario.quantity import Quantity
@@ -38,6 +38,7 @@ class Channel(NamedTuple):
     polarization: str | None = None
     problem: str | None = None
     warnings: tuple[str, ...] = ()
+    one_diode: bool = False  # the two sides' T_cal come from one table, and share its error
 
 
 class Scan(NamedTuple):
@@ -67,6 +68,36 @@ def excess_scatter(on: Phase, off: Phase, bandwidth: float) -> float:
     step = on.counts - off.counts
     expected = np.hypot(*(radiometric_noise(phase.counts, bandwidth, phase.time) for phase in (on, off)))
     return _SIGMA_PER_MAD * float(np.median(np.abs(step - np.median(step)) / expected)) if step.size >= 8 else np.nan
+
+
+def _some(numbers: Array) -> str:
+    return listed([*map(str, numbers[:5]), *([f"{numbers.size - 5:,} more"] if numbers.size > 5 else [])])
+
+
+def stray_steps(on: Phase, off: Phase, numbers: Array) -> list[str]:
+    """The gain rests on the mean of on - off, which interference or a misfiring diode can pull away."""
+    step = on.counts - off.counts
+    middle = np.median(step)
+    spread = _SIGMA_PER_MAD * np.median(np.abs(step - middle))
+    stray = np.abs(step - middle) > 6 * spread
+    if step.size < 8 or stray.all() or not stray.any():
+        return []
+    pull = step[~stray].mean() / step.mean() - 1
+    if abs(pull) < 0.01:
+        return []
+    return [
+        f"on - off strays at sample {_some(numbers[stray])}, "
+        f"which moves the gain by {pull:+.1%}. If that is a fault, blank them."
+    ]
+
+
+def dropouts(off: Phase, numbers: Array) -> list[str]:
+    low = off.counts < np.quantile(off.counts, 0.25) / 2
+    return (
+        [f"the counts drop by over half at sample {_some(numbers[low])}. If that is a fault, blank them."]
+        if low.any()
+        else []
+    )
 
 
 def check_diode(on: Phase, off: Phase, bandwidth: float, scatter: float) -> None:

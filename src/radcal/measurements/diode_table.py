@@ -117,5 +117,7 @@ def read_counts(
                 )
                 for s in sorted({side for side, _ in counts})
             )
-            channels.append(Channel(f"{row_label} {label.upper()}".strip() or "1", sides, bandwidth))
+            channels.append(
+                Channel(f"{row_label} {label.upper()}".strip() or "1", sides, bandwidth, one_diode=source.one_diode)
+            )
     return Scan(channels, _time(table) if labels is None else None, tuple(notes))

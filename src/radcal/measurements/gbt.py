@@ -181,6 +181,15 @@ def read_scan(scan: Path, source: DiodeSource) -> Scan:
         name = f"{feed}{polarization}"
         name += f" port {port}" * any(channel.name == name for channel in channels)
         channels.append(
-            Channel(name, tuple(sides), float(path["BANDWDTH"]) / 1e9, feed, polarization, problem, tuple(notes))
+            Channel(
+                name,
+                tuple(sides),
+                float(path["BANDWDTH"]) / 1e9,
+                feed,
+                polarization,
+                problem,
+                tuple(notes),
+                source.one_diode,
+            )
         )
     return Scan(channels, time)

@@ -161,6 +161,10 @@ def reduce_channel(
             f"the noise on {', '.join(quiet)} is missing from the result, as there is no scatter to measure it by. "
             "Give the bandwidth and the integration time."
         )
+    if any(
+        setup.quantities[name].value < 0.99 for name in ("f1", "f2") if pair[1] != "sky" and name in setup.quantities
+    ):
+        warnings.append("the loads do not fill the beam. As in Eq. 10, what fills the rest is counted in T_rx.")
     if budgets["T_rx"].value < 0:
         warnings.append("T_rx is negative. Check the loads' temperatures, and the counts' zero level.")
     step = abs(means[pair[0]].value - means[pair[1]].value)

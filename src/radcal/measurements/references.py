@@ -16,6 +16,7 @@ from radcal.models.radiometer import bow, line_coefficients
 
 METHODS = ("ordinary", "weighted", "generalised")
 _OWN_SCATTER = 10  # looks that each reference needs for its scatter to stand alone
+_SAME_REFERENCE = 0.005  # of the whole range of temperatures
 _SIGNIFICANCE = 0.01
 
 
@@ -71,6 +72,30 @@ class _Noise(NamedTuple):
     origin: str
 
 
+def _by_temperature(T: Array) -> Array:
+    """With no names, readings that lie in a tight cluster are one reference, read again."""
+    levels, index = np.unique(T, return_inverse=True)
+    if levels.size < 3:
+        return T
+    cluster = np.append(0, np.cumsum(np.diff(levels) > _SAME_REFERENCE * np.ptp(levels)))
+    centres = np.bincount(cluster, levels) / np.bincount(cluster)
+    return (
+        centres[cluster][index] if np.abs(levels - centres[cluster]).max() < 5 * _SAME_REFERENCE * np.ptp(levels) else T
+    )
+
+
+def _shape(means: Array, squares: Array, looks: Array, scene: Array) -> tuple[Array, Array]:
+    """How the noise varies: with the voltage, as Eq. 32 has it, unless the scatter speaks clearly for a constant."""
+
+    def log_likelihood(shape: Array) -> float:
+        return float(-(looks - 1) @ np.log(shape) - (looks - 1).sum() / 2 * np.log(np.sum(squares / shape**2)))
+
+    flat = np.ones(means.size)
+    if means.min() > 0 and log_likelihood(means) > log_likelihood(flat) - 1:
+        return means, np.abs(scene)
+    return flat, 1 + 0 * scene
+
+
 def _group(keys: Array) -> _Points:
     names, group, looks = np.unique(keys, return_inverse=True, return_counts=True)
     if not 2 <= names.size <= limits.REFERENCES:
@@ -78,7 +103,7 @@ def _group(keys: Array) -> _Points:
             f"there are {names.size} different references, but a line needs from 2 up to the limit of "
             f"{limits.REFERENCES}. Name them in a column, if their temperatures drift."
         )
-    return _Points([name if isinstance(name, str) else f"{name:.10g} K" for name in names.tolist()], group, looks)
+    return _Points([name if isinstance(name, str) else f"{name:.6g} K" for name in names.tolist()], group, looks)
 
 
 def _noise(points: _Points, v: Array, T: Array, scene: Array, given: tuple[Array, Array] | None) -> _Noise:
@@ -93,8 +118,9 @@ def _noise(points: _Points, v: Array, T: Array, scene: Array, given: tuple[Array
     squares = np.bincount(points.group, (residuals - points.mean(residuals)[points.group]) ** 2)
     if squares.sum() > 1e-24 * np.sum(T * T):
         if looks.min() < _OWN_SCATTER:
-            pooled = math.sqrt(squares.sum() / (v.size - count))
-            return _Noise(pooled / np.sqrt(looks), pooled + 0 * scene, v.size - count, "scatter")
+            shape, scene_shape = _shape(means, squares, looks, scene)
+            pooled = math.sqrt(np.sum(squares / shape**2) / (v.size - count))
+            return _Noise(pooled * shape / np.sqrt(looks), pooled * scene_shape, v.size - count, "scatter")
         own, order = np.sqrt(squares / (looks - 1)), np.argsort(means)
         # Noise grows with the signal (Eq. 32): beyond the hottest reference it is scaled up, and never down.
         hottest = means[order[-1 if slope > 0 else 0]]
@@ -185,7 +211,7 @@ def reduce_references(
 ) -> ReferencesReduction:
     """Fit a line to the looks at the references, and calibrate the `scene` voltages with it.
 
-    Looks with one name, or with no names one temperature, are one reference. `correlation` is between the errors of
+    Looks with one name, or with no names nearly one temperature, are one reference. `correlation` is between the errors of
     different references' temperatures. The noise is `u_voltage` and `u_scene`, or the radiometer equation's, or else
     the scatter.
     """
@@ -206,7 +232,12 @@ def reduce_references(
         given and (np.isnan(given[0]).any() or np.isnan(given[1][np.isfinite(scene)]).any())
     ):
         raise InputError("some samples have an uncertainty and others a blank. Give each its own, or 0.")
-    missing, points, v, T = int((~used).sum() + np.isnan(scene).sum()), _group(keys[used]), v[used], T[used]
+    missing, points, v, T = (
+        int((~used).sum() + np.isnan(scene).sum()),
+        _group(_by_temperature(T[used]) if names is None else keys[used]),
+        v[used],
+        T[used],
+    )
     means, levels, u_T, count = points.mean(v), points.mean(T), points.mean(u_T[used]), len(points.names)
     if (T < 0).any() or not np.ptp(levels):
         raise InputError(
@@ -236,6 +267,8 @@ def reduce_references(
     offset = float(level - slope * centre / span)
     u_offset = math.sqrt(variance(-centre / span, covariance))
     warnings = left_out(missing) + _remarks(u_T, noise, linearity, slope, offset > 3 * u_offset + 1e-9)
+    if names is None and count > 10 and u_T.any() and not correlation:
+        warnings.append(f"the {count} temperatures are taken as independent. For one thermometer, use --correlation 1.")
     order = np.argsort(levels, kind="stable")
     return ReferencesReduction(
         method,

@@ -1,13 +1,14 @@
 """Zenith opacity from a tipping scan, by fitting Memo 434's Eq. 1."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from radcal.atmosphere import airmass
-from radcal.engine.dual import Dual
+from radcal.engine.dual import Dual, partials_of
 from radcal.engine.linear import linear_budget
 from radcal.engine.results import Budget
 from radcal.errors import InputError, Place, choose, listed
@@ -41,31 +42,38 @@ class SkydipReduction:
     warnings: tuple[str, ...]
 
 
-def _budget(tipping: Tipping, fit: Fit, model: Any, given: dict[Input, Quantity]) -> Budget:
+class _Sky:
+    """Eq. 1, with what is assumed about the atmosphere and the instrument."""
+
+    def __init__(self, nu: float, given: dict[Input, Quantity]) -> None:
+        self.nu, self.given = nu, given
+        self.values = {declared.name: quantity.value for declared, quantity in given.items()}
+        self.uncertain = {declared.name: quantity.u for declared, quantity in given.items() if quantity.u}
+
+    def temperature(self, tau: Array, path: Array, errors: Sequence[Array] = ()) -> Array:
+        shifts = zip(self.uncertain.items(), errors, strict=False)
+        x = self.values | {name: self.values[name] + u * error for (name, u), error in shifts}
+        sky = sky_temperature(self.nu, tau * path, x.get("eta_l", 1.0), x["T_m"], x.get("T_spill", T_CMB), x["T_bg"])
+        return sky * x.get(CALIBRATION.name, 1.0)
+
+
+def _budget(sky: _Sky, tipping: Tipping, fit: Fit, scatter: Component) -> Budget:
     """The fit makes the opacity an implicit function of what is assumed, which is linearised here."""
-    assumed = {declared.name: Dual(np.float64(q.value), {declared.name: 1.0}) for declared, q in given.items()}
-    partials = model(fit.tau, tipping.airmass, assumed).partials
+    given, opacity = sky.given, float(fit.parameters[0])
+    partials = partials_of(
+        sky.temperature(opacity, tipping.airmass, [Dual(0.0, {name: 1.0}) for name in sky.uncertain])
+    )
     response = (fit.covariance @ fit.design[fit.used].T)[0]
-    slopes = {name: -response @ (partials[name] / tipping.noise)[fit.used] for name in assumed}
-    reduced = fit.chi_squared / fit.dof
-    if tipping.noise_is_known and not _too_scattered(tipping, fit):
-        scatter = Component(math.sqrt(fit.covariance[0, 0]))
-    else:
-        scatter = Component(math.sqrt(fit.covariance[0, 0] * reduced), False, "t", fit.dof)
+    slopes = {name: -response @ (partials[name] / tipping.noise)[fit.used] / u for name, u in sky.uncertain.items()}
+    scatter = scatter._replace(size=scatter.size * math.sqrt(fit.covariance[0, 0]))
 
     def tau(x: Values, at: Values) -> Array:
-        return fit.tau + x[_SCATTER.name] + sum(slope * (x[name] - at[name]) for name, slope in slopes.items())
+        return opacity + x[_SCATTER.name] + sum(slope * (x[name] - at[name]) for name, slope in slopes.items())
 
     equation = Equation("tau_zenith", "", (*given, _SCATTER), tau, relative=False)
     method = Model("skydip", "", "", f"{MEMO_434}, Eq. 1", equation.inputs, lambda _: equation)
     quantities = {declared.name: q for declared, q in given.items()} | {_SCATTER.name: Quantity(0.0, (scatter,))}
     return linear_budget(Setup((), method, Choices({}, {}), equation, quantities, {}, 0.95, {"": Place("skydip")}))
-
-
-def _too_scattered(tipping: Tipping, fit: Fit) -> bool:
-    from scipy.special import chdtrc
-
-    return tipping.noise_is_known and bool(chdtrc(fit.dof, fit.chi_squared) < 1e-3)
 
 
 def _points(elevation: Array, T_sky: Array, noise: Array, parameters: int) -> Array:
@@ -83,22 +91,30 @@ def _points(elevation: Array, T_sky: Array, noise: Array, parameters: int) -> Ar
     return present
 
 
-def _fit(tipping: Tipping) -> tuple[Fit, bool]:
+def _clear_sky(tipping: Tipping) -> tuple[Fit, bool]:
     fit, settled = tipping.robust_fit()
-    if not tipping.free_offset and not (settled and fit.used.all()) and tipping.airmass.size > 4:
+    suspect = not (settled and fit.used.all()) or tipping.too_scattered(fit)
+    if suspect and not tipping.free_offset and tipping.airmass.size > 4:
         shifted = tipping._replace(free_offset=True)
         whole = shifted.fit(np.ones(tipping.airmass.size, bool))
         if shifted.suspects(whole) is None and whole.chi_squared < tipping.fit(whole.used).chi_squared / 100:
             raise InputError(
-                f"bad fit: the points follow a clear sky only with an offset of {whole.offset:.3g} K, such as a "
-                "receiver or spillover adds. Use --fit-offset, or give eta_l and T_spill."
+                f"bad fit: the points follow a clear sky only with an offset of {whole.parameters[1]:.3g} K, such as "
+                "a receiver or spillover adds. Use --fit-offset, or give eta_l and T_spill."
             )
-    if not 0 < fit.tau < 5:
-        raise InputError(
-            f"bad fit: it gives an opacity of {fit.tau:.3g}. The sky must brighten towards the horizon, and stay below "
-            "T_m; if the temperatures include the receiver's, use --fit-offset."
-        )
     return fit, settled
+
+
+def _verdict(elevation: Array, rejected: Array, residuals: Array, scattered: bool) -> list[str]:
+    """`residuals` is NaN for the points that are not used."""
+    remarks = []
+    if rejected.any():
+        shown = listed(f"{angle:g}" for angle in elevation[rejected])
+        remarks.append(f"bad fit: the points at {shown} deg are not the same clear sky as the rest, and are left out.")
+    if scattered:
+        rms, worst = np.sqrt(np.nanmean(residuals**2)), elevation[np.nanargmax(np.abs(residuals))]
+        remarks.append(f"bad fit: the points scatter by {rms:.2g} K, most at {worst:g} deg. u is from that scatter.")
+    return remarks
 
 
 @np.errstate(all="ignore")
@@ -109,7 +125,7 @@ def reduce_skydip(
     T_m: Stated,
     noise: Any = None,
     frequency: Stated | None = None,
-    scale: str = "brightness",
+    scale: str | None = None,
     eta_l: Stated | None = None,
     T_spill: Stated | None = None,
     calibration: Stated | None = None,
@@ -126,7 +142,7 @@ def reduce_skydip(
     sigma = np.broadcast_to(sigma, T_sky.size) if sigma.size == 1 else sigma
     same_length({"elevation": elevation, "T_sky": T_sky, "noise": sigma})
     present = _points(elevation, T_sky, sigma, 1 + fit_offset)
-    planck = choose(scale, ("brightness", "radiation"), "the scale cannot be") == "brightness"
+    planck = choose(scale or "brightness", ("brightness", "radiation"), "the scale cannot be") == "brightness"
     if (frequency is None and not planck) or (eta_l is None) != (T_spill is None):
         raise InputError(
             "the radiation scale needs the frequency, and eta_l and T_spill need each other. Give what is missing."
@@ -136,30 +152,31 @@ def reduce_skydip(
     given = {declared: stated(value, declared, warnings) for declared, value in assumed.items() if value is not None}
     given[T_BG] = Quantity(T_CMB, is_default=True)
 
-    def model(tau: Array, path: Array, x: Values) -> Array:
-        sky = sky_temperature(nu, tau * path, x.get("eta_l", 1.0), x["T_m"], x.get("T_spill", T_CMB), x["T_bg"])
-        return sky * x.get(CALIBRATION.name, 1.0)
+    sky, radiation = _Sky(nu, given), J(nu, T_sky[present]) if planck else T_sky[present]
+    path, known = airmass(elevation[present]), noise is not None
+    tipping = Tipping(sky.temperature, path, radiation, sigma[present], known, fit_offset, len(sky.uncertain))
+    judged, settled = _clear_sky(tipping)
+    scattered = not settled or tipping.too_scattered(judged)
+    # The result takes the assumptions as they are stated: a scan's curvature is too weak a thermometer to trust.
+    fit = tipping._replace(assumptions=0).fit(judged.used)
+    tau, offset = fit.parameters[0], float(fit.parameters[1]) if fit_offset else None
+    if not 0 < tau < 5:
+        raise InputError(
+            f"bad fit: it gives an opacity of {tau:.3g}. The sky must brighten towards the horizon, and stay below "
+            "T_m; if the temperatures include the receiver's, use --fit-offset."
+        )
+    scatter = Component(math.sqrt(judged.chi_squared / judged.dof), False, "t", judged.dof)
+    budget = _budget(sky, tipping, fit, Component(1.0) if known and not scattered else scatter)
 
-    values = {declared.name: quantity.value for declared, quantity in given.items()}
-    radiation = J(nu, T_sky[present]) if planck else T_sky[present]
-    path = airmass(elevation[present])
-    tipping = Tipping(
-        lambda tau, a: model(tau, a, values), path, radiation, sigma[present], noise is not None, fit_offset
-    )
-    fit, settled = _fit(tipping)
-
-    used, fitted = np.zeros(present.size, bool), model(fit.tau, airmass(elevation), values) + fit.offset
+    used, fitted = np.zeros(present.size, bool), sky.temperature(tau, airmass(elevation)) + (offset or 0)
     used[present], fitted = fit.used, inverse_J(nu, fitted) if planck else fitted
-    rejected, rms = present & ~used, float(np.sqrt(np.mean((T_sky - fitted)[used] ** 2)))
-    good = settled and not rejected.any() and not _too_scattered(tipping, fit)
-    if rejected.any():
-        shown = listed(f"{angle:g}" for angle in elevation[rejected])
-        warnings.append(f"bad fit: the points at {shown} deg are not the same clear sky as the rest, and are left out.")
-    if not settled or _too_scattered(tipping, fit):
-        worst = elevation[used][np.argmax(np.abs(fit.residuals[fit.used]))]
-        warnings.append(f"bad fit: the points scatter by {rms:.2g} K, most at {worst:g} deg. u is from that scatter.")
+    rejected, residuals = present & ~used, np.where(used, T_sky - fitted, np.nan)
+    warnings += _verdict(elevation, rejected, residuals, scattered) + left_out(int((~present).sum()))
     if not given[T_M].u:
         warnings.append("no uncertainty is given for T_m, so it is missing from the result; it usually dominates.")
-    warnings += left_out(int((~present).sum()))
-    budget, offset = _budget(tipping, fit, model, given), fit.offset if fit_offset else None
+    if frequency is None:
+        warnings.append("Planck's law is not applied, which biases the opacity above 50 GHz. Give --frequency.")
+    elif scale is None:
+        warnings.append("the temperatures are taken as Planck brightness. Confirm or change that with --scale.")
+    good, rms = not (scattered or rejected.any()), float(np.sqrt(np.nanmean(residuals**2)))
     return SkydipReduction(budget, offset, good, elevation, T_sky, fitted, used, rejected, rms, tuple(warnings))

@@ -1,5 +1,6 @@
 """Equations built from others: one that feeds another's input, and terms added from outside."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from radcal.models.interface import Array, Condition, Derived, Equation, Estimates, Function, Input, Values
@@ -45,7 +46,7 @@ def fed_by(equation: Equation, fed: Input, source: Equation, scale: float) -> Eq
     """`equation` with its input `fed` replaced by the result of `source`. Inputs of one name are one quantity."""
 
     def filled(at: Estimates) -> Estimates:
-        return Estimates({**at, fed.name: scale * source.function(at, at)}, {**at.u, fed.name: 0.0})
+        return Estimates({**at, fed.name: scale * source.function(at, at)}, {**at.u, fed.name: math.nan})
 
     def through(function: Function) -> Function:
         return lambda x, at: function({**x, fed.name: scale * source.function(x, at)}, at.once(filled))

@@ -11,7 +11,7 @@ from radcal.models import dimensions
 from radcal.models.expressions import NAME, Expression, calls_planck, evaluate, names_in, parse
 from radcal.models.interface import Array, Choices, Condition, Equation, Input, Model, Values
 from radcal.planck import BOLTZMANN, PLANCK, SPEED_OF_LIGHT
-from radcal.units import with_unit
+from radcal.units import symbol_of, with_unit
 
 CONSTANTS = {
     "pi": (math.pi, ""),
@@ -106,7 +106,14 @@ def _build(choices: Choices) -> Equation:
         lambda x, at: steps(x)[result] / result_scale,
         relative=False,
         conditions=conditions,
-        assumptions=tuple(f"{name} = {with_unit(*CONSTANTS[name])}" for name in constants if name != "pi"),
+        assumptions=(
+            *(f"{name} = {with_unit(*CONSTANTS[name])}" for name in constants if name != "pi"),
+            *(
+                f"{name} is absolute, not a difference"
+                for name in names
+                if symbol_of(choices.given[name]) in ("degC", "degF")
+            ),
+        ),
     )
 
 

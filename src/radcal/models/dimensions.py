@@ -105,14 +105,19 @@ def unit_of(expression: Expression, units: Mapping[str, Unit]) -> Unit:
     return parse_unit("rad" if name in ("asin", "acos", "atan") else "")
 
 
+def _is_angle(unit: Unit) -> bool:
+    return bool(_registry().get_root_units(unit)[1] == parse_unit("rad"))
+
+
 def _common_unit(expression: Operation, first: Unit, second: Unit) -> Unit:
     name, operands = expression
-    for number, other in zip(operands, (second, first), strict=True):
-        if number == 0.0:  # zero is zero in any unit
+    for operand, own, other in zip(operands, (first, second), (second, first), strict=True):
+        if operand == 0.0:  # zero is zero in any unit
             return parse_unit("rad") if name == "atan2" else other
         # pint counts an angle as a pure number, so the 90 in "90 - elevation" would be taken as radians.
-        if isinstance(number, float) and re.fullmatch("degree|arc(minute|second)", str(other)):
-            raise InputError(f"{number:g} has no unit, but is combined with {other}s. Make it an input with a unit.")
+        bare = not isinstance(operand, Operation) and operand != "pi" and own == parse_unit("")
+        if bare and _is_angle(other) and base_scale(other) != 1:
+            raise InputError(f"{operand} has no unit, but is combined with an angle. Make it an input with a unit.")
     if first.dimensionality != second.dimensionality:
         raise InputError(
             f'"{name}" cannot combine {_shown(first)} with {_shown(second)}. Check the units of its two sides; '
@@ -127,7 +132,7 @@ def result_unit(unit: Unit, written: Iterable[str]) -> str:
     if same := [text for text in written if parse_unit(text) == unit]:
         return same[0]
     if unit.dimensionless:
-        return "rad" if unit == parse_unit("rad") else ""
+        return next((text for text in written if _is_angle(parse_unit(text))), "rad") if _is_angle(unit) else ""
     for text in (*written, *_NAMED):
         if parse_unit(text).dimensionality == unit.dimensionality:
             return text

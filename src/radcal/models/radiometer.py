@@ -106,8 +106,7 @@ class _Design:
         self.drifts = any(drift in optional for drift in DRIFTS)
         self.inputs = (
             *SETTINGS,
-            *cycled,
-            *fixed,
+            *(reference._replace(weighs=self.weighted) for reference in cycled + fixed),
             *optional,
             *([ALLAN_TIME] if "gain_random_walk" in self.has else []),
             _SCENE_NOISE,

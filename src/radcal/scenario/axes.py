@@ -120,12 +120,16 @@ def parse_values(axis: Axis, text: str, log: bool = False, points: int = DEFAULT
             raise InputError(f"{quoted(text)} may hold decimal commas. Use decimal points, or ; between the values.")
         items = text.split(";" if ";" in text else ",")
         return with_amounts(axis, [parse_amount(item) for item in items if item.strip()])._replace(log=log)
-    first, last, *rest = text.split(":")
-    count = parse_number(rest[0]) if rest else points
-    if len(rest) > 1 or not float(count).is_integer():
+    ends = with_amounts(axis, [parse_amount(end) for end in text.split(":")[:2]])
+    return spaced(ends, points if (count := stated_points(text)) is None else count, log)
+
+
+def stated_points(text: str) -> int | None:
+    if not (rest := text.split(":")[2:]):
+        return None
+    if len(rest) > 1 or not (count := parse_number(rest[0])).is_integer():
         raise InputError(f"{quoted(text)} is not from:to:points. The third number is a count, not a step.")
-    ends = with_amounts(axis, [parse_amount(first), parse_amount(last)])
-    return spaced(ends, int(count), log)
+    return int(count)
 
 
 def sweep_axis(label: str, values: Any, setups: Sequence[Setup], log: bool = False) -> Axis:

@@ -1,6 +1,6 @@
 """An input that is another scenario's result: {from: file, model: …, case: …, separate: […]}."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from radcal.errors import InputError, choose, find_name, listed, quoted
 from radcal.models.compose import fed_by, renamed
@@ -56,6 +56,9 @@ def new_names(name: str, source: Setup, separate: Collection[str]) -> dict[str, 
 
 
 def feed(equation: Equation, fed: Input, link: Link) -> Equation:
+    if fed.kind == "error" or fed.weighs:
+        role = "is the size of an error" if fed.kind == "error" else "is weighted by its own uncertainty"
+        raise InputError(f"{fed.name} {role}, so it cannot be another scenario's result. State it directly.")
     source = renamed(link.source.equation, new_names(fed.name, link.source, link.separate))
     own = {declared.name: declared for declared in equation.inputs}
     for declared in source.inputs:
@@ -70,6 +73,18 @@ def feed(equation: Equation, fed: Input, link: Link) -> Equation:
             f"{source.unit or 'no unit'}. Check the file."
         ) from None
     return fed_by(equation, fed, source, scale)
+
+
+def link_warnings(links: Mapping[str, Link], declared: Mapping[str, Input]) -> Iterator[str]:
+    seen: set[str] = set()
+    for name, link in links.items():
+        yield from link.source.warnings
+        if declared[name].kind == "setting":
+            yield f"{name} describes the design, so the uncertainty of the scenario that it is from is no term."
+        terms = set(link.source.extra_terms) & link.quantities.keys()
+        for term in sorted(terms & seen):
+            yield f'the extra term {term} is shared by two linked scenarios. To part them, add "separate: [{term}]".'
+        seen |= terms
 
 
 def clash(name: str, link_name: str, fault: str = "is stated differently") -> str:

@@ -79,7 +79,7 @@ class Resolver:
 
         inherited = self._inherited(sources, stated)
         quantities, places = {}, {"": self.draft.model_place}
-        warnings = [warning for link in sources.values() for warning in link.source.warnings]
+        warnings = list(links.link_warnings(sources, own))
         for declared in equation.inputs:
             name = declared.name
             nodes = stated.inputs.get(name) or stated.extra_terms.get(name, [])
