@@ -51,6 +51,10 @@ VARIANTS = {
     "units in the header": "elevation/°,T_sky_mK\n90,15946\n30.5,28357\n19,1040500\n",
     "units in a row": "elevation,T_sky\ndeg,degC\n90,−257.204\n30.5,-244.793\n19,767.35\n",
     "zenith angle": "zenith angle,T_sky\n0,15.946\n59.5,28.357\n71,1.0405E+3\n",
+    "markdown fence": f"```csv\n{CLEAN}```\n",
+    "full-width forms": CLEAN.replace("T_sky", "T_sky （K）").replace("15.946", "１５．９４６"),
+    "units in cells": "elevation,T_sky (K)\n90,15.946 K\n30.5,28.357K\n19,1040.5\n",
+    "a note of two lines": 'elevation,T_sky,note\n90,15.946,"clear,\n1 cloud"\n30.5,28.357,\n19,1040.5,\n',
     "xlsx": spreadsheet(),
 } | {
     name: CLEAN.replace("elevation", "elevation (°)").encode(name)
@@ -69,6 +73,7 @@ def test_each_variant_gives_the_same_numbers(write, name):
     ("content", "message"),
     [
         ("elevation;T_sky\n90;15,946\n30;28,357\n", "a.csv:2: .*two readings"),
+        ("elevation;T_sky\n90;15.946\n30;28.357\n", "a.csv:2: .*two readings"),
         (GERMAN.replace(";", ","), "a.csv:2: this row has 3 cells"),
         (CLEAN.replace("28.357", "28.3S7"), 'a.csv:3: "28.3S7" under "T_sky" is not a number'),
         (CLEAN.replace(",28.357", "").replace(",", " "), "a.csv:3: this row has 1 cells"),

@@ -92,7 +92,7 @@ def test_excess_scatter_is_measured_and_can_be_allowed_for():
 
 def test_blank_samples_keep_their_places(cli, write):
     outcome = cli(
-        "reduce", "diode", write("time,on,off\n0,1100,1000\n1,,1000\n2,1100,NaN\n3,1200,1100\n", "a.csv"), *TABLE
+        "reduce", "diode", write("time,on,off\n0,1100,1000\n#DIV/0!,,1000\n2,1100,NaN\n3,1200,1100\n", "a.csv"), *TABLE
     )
     (channel,) = outcome.json["channels"]
     assert (channel["T_A"], channel["left_out"]) == (pytest.approx([20, None, None, 22]), 2)

@@ -71,7 +71,7 @@ def test_bad_counts(counts, message):
 @pytest.mark.parametrize(
     "table",
     [
-        "position,a,b,c\nvane,300,600,0\nsky,100,200,0\nSource,110,220,0\n",
+        "position,a,b,c,Remarks\nvane,300,600,0,checked\nsky,100,200,0\nSource,110,220,0\n",
         "channel,hot,sky,source\na,300,100,110\nb,600,200,220\nc,0,0,0\n",
         "channel,position,counts\n"
         + "".join(

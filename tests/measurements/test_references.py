@@ -103,3 +103,11 @@ def test_pooled_scatter_grows_with_the_signal():
         hits.append(np.abs(result.T_scene - [77, 600]) < result.U_T_scene)
     for column in np.transpose(hits):
         assert_covers(column)
+
+
+def test_a_misspelt_name_is_pointed_out():
+    looks = np.array([80.0, 80, 300])
+    result = radcal.reduce_references(
+        volts(looks), looks, names=["cold", "cold.", "hot"], u_temperature=0.5, u_voltage=1e-4
+    )
+    assert "give them one name" in result.warnings[0]

@@ -1,6 +1,8 @@
+import re
+
 import numpy as np
 import pytest
-from support import CONFIGS, ONE_LOAD, TWO_LOAD, budget, planck, planck_slope, relative_terms
+from support import CONFIGS, ONE_LOAD, ROOT, TWO_LOAD, budget, planck, planck_slope, relative_terms
 
 import radcal
 
@@ -122,3 +124,24 @@ def test_an_image_offset_is_the_same_as_an_image_frequency():
 def test_a_degenerate_or_contradictory_design_is_refused(model, inputs, message):
     with pytest.raises(radcal.InputError, match=message):
         budget(model, inputs)
+
+
+def validation_rows():
+    """Each case of the manual's table: radcal's cell and the printed one, for the three models."""
+    page = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (\d+) \| (\w+) \|(.*)\|$", page, re.MULTILINE)
+    return {f"{ghz} GHz, {case}": [float(cell) for cell in cells.split("|")] for ghz, case, cells in rows}
+
+
+def test_the_manuals_table_and_its_account_of_the_printed_cells():
+    rows = validation_rows()
+    assert {case: tuple(cells[::2]) for case, cells in rows.items()} == TABLE_1
+    assert max(abs(cells[4] - cells[5]) for cells in rows.values()) < 0.06
+    for case, cells in rows.items():
+        tau = 0.07 if case.startswith("230") else 1.06
+        loaded = radcal.load(CONFIGS / "alma-table1.yaml", cases=[case], overrides={"tau": tau})
+        for result, printed in zip(radcal.budget(loaded), cells[1:4:2], strict=False):
+            terms = relative_terms(result) | {"eta_l": 0.01 / (0.98 * np.exp(-tau))}
+            assert 100 * np.linalg.norm(list(terms.values())) == pytest.approx(
+                5.6 if printed == 2.6 else printed, abs=0.2
+            )

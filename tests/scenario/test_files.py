@@ -30,6 +30,8 @@ PASTED = PASTED.replace("400 ±", "400 K ±")
         TWO_LOAD_YAML.replace("230 GHz", "“230 GHz”").replace("two-load", "‘Two Load’"),
         TWO_LOAD_YAML.replace("230 GHz", "230.0e9 Hz").replace("0.07", "7e-2"),
         TWO_LOAD_YAML.replace("310 +- 0.1 K", "{value: 0310, u: 1e-1}"),
+        f"```yaml\n{TWO_LOAD_YAML}```\n",
+        f"name: 表の較正、試験\n{TWO_LOAD_YAML}".encode("cp932"),
         f"---\n{TWO_LOAD_YAML}...\n",
         json.dumps({"model": "two-load", "inputs": TWO_LOAD}, indent="\t"),
         json.dumps({"model": "two-load", "inputs": TWO_LOAD | {"tau": "0.07 ± 1%"}}, separators=(",", ":")),

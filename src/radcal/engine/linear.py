@@ -1,6 +1,7 @@
 """The linear budget of one setup."""
 
 import math
+import os
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def _details(setup: Setup, linear: Propagation, dof: float) -> Details:
     return Details(
         setup.equation.relative and linear.value != 0,
         setup.case_parts,
-        setup.choices.options,
+        {name: os.path.basename(choice) for name, choice in setup.choices.options.items()},  # no local path in a report
         tuple(inputs),
         {pair: r for pair, r in setup.correlations.items() if all(name in linear.contributions for name in pair)},
         tuple(figure._replace(value=float(figure.value)) for figure in setup.equation.derived(linear.at)),

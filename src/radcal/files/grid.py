@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,13 +11,14 @@ from itertools import islice
 
 from radcal import limits
 from radcal.errors import InputError, Place
-from radcal.files.reading import decode, plain_spaces
+from radcal.files.reading import FULL_WIDTH, decode, plain_spaces
 
 Row = tuple[int, list[str]]  # its line, and its cells
 Recognise = Callable[[str], bool]  # whether a header cell names a column that the caller knows
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _COMMENT_MARKS = ("#", "//", "!", "%")
+SPREADSHEET_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 _HEADER_SEARCH = 500  # lines
 _WORDS = re.compile(r'"[^"]*"|\S+(?: +[(\[][^)\]]*[)\]])?')  # "T_sky (K)" is one cell
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d")
@@ -27,7 +29,11 @@ def is_numeric(cell: str) -> bool:
 
 
 def is_comment(text: str) -> bool:
-    return text.startswith(_COMMENT_MARKS) and not text.upper().startswith("#N/A")
+    return text.startswith(_COMMENT_MARKS) and text.casefold() not in SPREADSHEET_ERRORS
+
+
+def _plain(text: str) -> str:
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(FULL_WIDTH)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -85,21 +91,30 @@ def _sheet_cell(value: object) -> str:
     # An exponent marks a stored number, so that its point is never taken for a thousands separator.
     if isinstance(value, float) and "e" not in repr(value):
         return f"{value!r}e0"
-    return "" if value is None else plain_spaces(str(value)).strip()
+    return "" if value is None else _plain(plain_spaces(str(value))).strip()
 
 
-def find_grid(data: bytes, place: Place, recognise: Recognise) -> tuple[Row, Iterator[Row], bool] | None:
-    """The header, the rows under it, and whether a blank cell can be told from a missing one."""
+def _close_quote(line: str, following: Iterator[tuple[int, str]], place: Place) -> str:
+    """A quoted cell may run over several lines."""
+    for _, more in islice(following, 20):
+        line = f"{line} {more}"
+        if not line.count('"') % 2:
+            return line
+    raise InputError("a quote opens here and never closes. Remove it.", place)
+
+
+def find_grid(data: bytes, place: Place, recognise: Recognise) -> tuple[Row, Iterator[Row], str] | None:
+    """The header, the rows under it, and their delimiter."""
     if data.startswith(b"PK\x03\x04"):
         for rows in _sheet_rows(data, place):
             if found := _find_header(rows[:_HEADER_SEARCH], recognise):
-                return found[1], iter(rows[found[1][0] :]), True
+                return found[1], iter(rows[found[1][0] :]), ""
         return None
     if data.startswith((b"\xd0\xcf\x11\xe0", b"SIMPLE  =")):
         raise InputError(
             "is an old .xls or a FITS file, not a table that this command reads. Save it as CSV or xlsx.", place
         )
-    lines = decode(data, place).split("\n")
+    lines = _plain(decode(data, place)).split("\n")
     try:
         candidates = (
             (found, delimiter)
@@ -114,7 +129,10 @@ def find_grid(data: bytes, place: Place, recognise: Recognise) -> tuple[Row, Ite
     (_, header), delimiter = best
 
     def rows_below() -> Iterator[Row]:
-        for number, line in enumerate(islice(lines, header[0], None), header[0] + 1):
+        numbered = enumerate(islice(lines, header[0], None), header[0] + 1)
+        for number, line in numbered:
+            if '"' in line and re.search(rf'(^|[{delimiter}])"[^"]*$', line) and line.count('"') % 2:
+                line = _close_quote(line, numbered, Place(place.source, number))
             try:
                 yield number, _split(line, delimiter)
             except csv.Error:
@@ -122,4 +140,4 @@ def find_grid(data: bytes, place: Place, recognise: Recognise) -> tuple[Row, Ite
                     "this row cannot be split into cells. Check its quotes.", Place(place.source, number)
                 ) from None
 
-    return header, rows_below(), delimiter != " "
+    return header, rows_below(), delimiter

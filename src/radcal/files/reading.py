@@ -19,6 +19,8 @@ _MARKS = (
 _SPACES = dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " ")
 _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF, 0x1A])
 _MINUS = dict.fromkeys([0x2212, 0x2010, 0x2011, 0x2012, 0x2013], "-")
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # East Asian forms of the ASCII characters
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # comes along from Markdown
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 
 
@@ -65,18 +67,19 @@ def _encodings(data: bytes) -> list[str]:
     if head[::2].count(0) > len(head) / 4:
         return ["utf-16-be"]
     # ±, ° and µ have the same bytes in the Windows code pages 1250 to 1258, so no number depends on this guess.
-    return ["utf-8", "cp1252", "latin-1"]
+    return ["utf-8", "cp1252"]
 
 
 def decode(data: bytes, place: Place) -> str:
     """Text with plain line ends and spaces, from any of the usual encodings."""
     for encoding in _encodings(data):
         try:
-            text = data.decode(encoding)
+            text = data.decode(encoding, "replace" if encoding == "cp1252" else "strict")
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return plain_spaces(text.replace("\r\n", "\n").replace("\r", "\n"))
+            text = plain_spaces(text.replace("\r\n", "\n").replace("\r", "\n"))
+            return _FENCE.sub("", text) if "```" in text else text
     raise InputError("this is not a text file, or it is cut short. Save it as UTF-8 text.", place)
 
 
@@ -87,7 +90,7 @@ def plain_spaces(text: str) -> str:
 def plain_signs(text: str) -> str:
     """Replace the typography of a pasted number: minus signs, thin spaces, superscripts, × 10^n."""
     if not text.isascii():
-        text = plain_spaces(text).translate(_MINUS)
+        text = plain_spaces(text).translate(_MINUS | FULL_WIDTH)
         text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
     if "^" in text:
         text = re.sub(r"(?<=\d) ?[×x*·] ?10\^(?=[-+]?\d)", "e", text)

@@ -10,10 +10,10 @@ import numpy as np
 
 from radcal import limits, units
 from radcal.errors import InputError, Place, listed, quoted
-from radcal.files.grid import Row, find_grid, is_comment, is_numeric
+from radcal.files.grid import SPREADSHEET_ERRORS, Row, find_grid, is_comment, is_numeric
 from radcal.files.reading import COULD_BE_THOUSANDS, label_of, plain_signs, read_bytes
 
-_BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—", "inf", "-inf", "+inf"}
+_BLANKS = {"", "nan", "na", "n/a", "null", "none", "-", "--", "—", "inf", "-inf", "+inf", *SPREADSHEET_ERRORS}
 _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 _WITH_UNIT = re.compile(r"(?P<name>.+?)\s*(?:\((?P<a>[^()]*)\)|\[(?P<b>[^\[\]]*)\]|(?:/|,| in )\s*(?P<c>\S+))")
 _OTHER_UNITS = {"counts", "count", "adu", "db", "dbm"}
@@ -50,12 +50,13 @@ def read_header(text: str, known: Callable[[str], bool]) -> Header:
 
 
 class DataTable:
-    def __init__(self, source: str, header: Row, headers: list[Header], rows: Iterable[Row], delimited: bool) -> None:
+    def __init__(self, source: str, header: Row, headers: list[Header], rows: Iterable[Row], delimiter: str) -> None:
+        self._delimiter = delimiter
         self.source, self.place, self.headers = source, Place(source, header[0]), headers
         self.columns: list[list[str]] = [[] for _ in headers]
         self.lines: list[int] = []
         self.warnings: list[str] = []
-        self._collect(header[1], rows, delimited)
+        self._collect(header[1], rows, delimited=delimiter != " ")
         if not self.lines:
             raise InputError("there is no row of data under this header. Is the file cut short?", self.place)
 
@@ -142,14 +143,17 @@ class DataTable:
 
     def _number(self, cell: str, index: int, row: int) -> float:
         text = plain_signs(cell)
+        if (unit := self.headers[index].unit) and is_numeric(text):
+            text = text.removesuffix(unit).rstrip()
         if text.casefold() in _BLANKS:
             return np.nan
         if _SPACED.fullmatch(text):
             text = re.sub("[ '’]", "", text)
         mark = self._decimal_mark
-        if mark is None and COULD_BE_THOUSANDS.fullmatch(text):
+        # Semicolons are the delimiter of the countries that write 1.000 for a thousand.
+        if mark is None and COULD_BE_THOUSANDS.fullmatch(text.replace(".", ",") if self._delimiter == ";" else text):
             message = (
-                f"{quoted(cell)} has two readings. Save the table with decimal points and no thousands separators."
+                f"{quoted(cell)} has two readings. Save it with commas between cells, and no thousands separators."
             )
             raise InputError(message, self.at(row))
         if mark and _GROUPED[grouping := ".,".replace(mark, "")].fullmatch(text):
@@ -163,14 +167,18 @@ class DataTable:
             raise InputError(message, self.at(row)) from None
 
     @cached_property
-    def _has_commas(self) -> bool:
-        return any("," in "".join(column) for column in self.columns)
+    def _is_plain(self) -> bool:
+        """Whether a point can only be a decimal point."""
+        return self._delimiter != ";" and not any("," in "".join(column) for column in self.columns)
+
+    def has_numbers(self, index: int) -> bool:
+        return any(is_numeric(cell) or cell.casefold() == "nan" for cell in self.columns[index])
 
     def numbers(self, index: int, unit: str | None = None, difference: bool = False) -> Any:
         """A column in `unit`, which it is taken to have if its header names none. What is blank is NaN."""
         column, header = self.columns[index], self.headers[index]
         try:
-            values = None if self._has_commas else np.array(column, dtype=float)
+            values = np.array(column, dtype=float) if self._is_plain else None
         except ValueError:
             values = None
         if values is None:
@@ -206,5 +214,5 @@ def read_table(path: str | Path, known: Callable[[str], bool], expected: str) ->
     )
     if grid is None:
         raise InputError(f"no header row is found. The table needs {expected}.", place)
-    header, rows, delimited = grid
-    return DataTable(place.source, header, [read_header(cell, known) for cell in header[1]], rows, delimited)
+    header, rows, delimiter = grid
+    return DataTable(place.source, header, [read_header(cell, known) for cell in header[1]], rows, delimiter)

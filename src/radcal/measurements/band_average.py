@@ -78,13 +78,16 @@ def read_spectrum(path: Path, *, passband: bool) -> tuple[Spectrum, Spectrum | N
     table = read_table(path, (*_FREQUENCY, *_T_CAL, *_GAIN).__contains__, f'the columns "frequency" and "{wanted[0]}"')
     frequency = table.numbers(table.require(_FREQUENCY), "GHz")
 
+    def spectrum(values: Array) -> Spectrum:
+        if (blank := np.isnan(frequency + values)).any():
+            raise InputError("this row has a blank. Fill it in, or remove the row.", table.at(int(blank.argmax())))
+        return Spectrum.of(frequency, values)
+
     def gain(index: int) -> Spectrum:
         in_decibels = table.headers[index].unit.casefold() == "db"
-        return Spectrum.of(frequency, 10 ** (table.numbers(index, "dB") / 10) if in_decibels else table.numbers(index))
+        return spectrum(10 ** (table.numbers(index, "dB") / 10) if in_decibels else table.numbers(index))
 
     if passband:
         return gain(table.require(_GAIN)), None
-    index = table.find(_GAIN)
-    return Spectrum.of(
-        frequency, table.numbers(table.require(_T_CAL), "K", difference=True)
-    ), None if index is None else gain(index)
+    T_cal, index = table.numbers(table.require(_T_CAL), "K", difference=True), table.find(_GAIN)
+    return spectrum(T_cal), None if index is None else gain(index)

@@ -83,11 +83,12 @@ def _T_cals(source: DiodeSource, frequency: float | None, bandwidth: float, note
     ]
 
 
-def _time(table: DataTable) -> Array:
+def _time(table: DataTable, notes: list[str]) -> Array:
     """Seconds, if the table has them as numbers. Time is only a label, so clock times are no error."""
     try:
         return None if (index := table.find(_TIME)) is None else table.numbers(index, "s")
-    except InputError:
+    except InputError as error:
+        notes.append(f"the times are not used, as they are not all in seconds ({error.problems[0].place}).")
         return None
 
 
@@ -120,4 +121,5 @@ def read_counts(
             channels.append(
                 Channel(f"{row_label} {label.upper()}".strip() or "1", sides, bandwidth, one_diode=source.one_diode)
             )
-    return Scan(channels, _time(table) if labels is None else None, tuple(notes))
+    time = _time(table, notes) if labels is None else None
+    return Scan(channels, time, tuple(notes))

@@ -146,12 +146,15 @@ def reduce_channel(
         setup.equation.parts["first"](scale.at, scale.at) - setup.equation.parts["second"](scale.at, scale.at),
     )
 
+    assumptions = tuple(text for text in setup.equation.assumptions if "Gamma" not in text)
     budgets: dict[str, Budget] = {}
     for name, (symbol, unit, needed, function) in _functions(setup, pair).items():
         if all(position in means for position in needed):
             used = {f"counts.{position}": means[position] for position in (*pair, *needed)}
             inputs = (*setup.equation.inputs, *(Input(key, "", "mean counts") for key in used))
-            equation = setup.equation._replace(quantity=symbol, unit=unit, inputs=inputs, function=function)
+            equation = setup.equation._replace(
+                quantity=symbol, unit=unit, inputs=inputs, function=function, assumptions=assumptions
+            )
             budgets[name] = linear_budget(setup._replace(equation=equation, quantities={**setup.quantities, **used}))
 
     missing = sum(found[position].size - values.size for position, values in present.items())

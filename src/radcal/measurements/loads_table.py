@@ -96,6 +96,7 @@ def _channels(table: DataTable) -> list[LoadsChannel]:
     positions = _positions(table, index)
     data = [i for i, header in enumerate(table.headers) if header.name in _COUNTS]
     data = data or [i for i, h in enumerate(table.headers) if h.name not in _POSITION + _CHANNEL + _FREQUENCY + _OTHERS]
+    data = [i for i in data if table.has_numbers(i) or not any(table.columns[i])]
     if not data:
         raise InputError(f"there is no column of counts. The table needs {_EXPECTED}.", table.place)
     channels = []

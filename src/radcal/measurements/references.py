@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from radcal import limits
-from radcal.errors import InputError, choose
+from radcal.errors import InputError, choose, listed, quoted
 from radcal.measurements.arguments import Stated, left_out, radiometer_figures, same_length, samples
 from radcal.models.common import radiometric_noise
 from radcal.models.interface import Array
@@ -187,6 +187,17 @@ def _remarks(u_T: Array, noise: _Noise, linearity: Linearity | None, slope: floa
     return remarks
 
 
+def _independence(names: list[str], levels: Array, named: bool) -> list[str]:
+    """Where references that count as independent look like readings of one thermometer."""
+    order = np.argsort(levels)
+    closest = int(np.diff(levels[order]).argmin())
+    if named and np.diff(levels[order])[closest] < _SAME_REFERENCE * np.ptp(levels):
+        pair = listed(quoted(names[i]) for i in order[closest : closest + 2])
+        return [f"{pair} count as two references with independent errors. If they are one, give them one name."]
+    many = f"the {len(names)} temperatures are taken as independent. For one thermometer, use --correlation 1."
+    return [many] if not named and len(names) > 10 else []
+
+
 def _per_look(values: Any, name: str, size: int) -> Array:
     array = samples(values, name)
     if array.size not in (1, size) or (array < 0).any():
@@ -211,9 +222,9 @@ def reduce_references(
 ) -> ReferencesReduction:
     """Fit a line to the looks at the references, and calibrate the `scene` voltages with it.
 
-    Looks with one name, or with no names nearly one temperature, are one reference. `correlation` is between the errors of
-    different references' temperatures. The noise is `u_voltage` and `u_scene`, or the radiometer equation's, or else
-    the scatter.
+    Looks with one name, or with no names nearly one temperature, are one reference. `correlation` is between the
+    errors of different references' temperatures. The noise is `u_voltage` and `u_scene`, or the radiometer equation's,
+    or else the scatter.
     """
     from scipy.special import stdtrit
 
@@ -267,8 +278,8 @@ def reduce_references(
     offset = float(level - slope * centre / span)
     u_offset = math.sqrt(variance(-centre / span, covariance))
     warnings = left_out(missing) + _remarks(u_T, noise, linearity, slope, offset > 3 * u_offset + 1e-9)
-    if names is None and count > 10 and u_T.any() and not correlation:
-        warnings.append(f"the {count} temperatures are taken as independent. For one thermometer, use --correlation 1.")
+    if u_T.any() and not correlation:
+        warnings += _independence(points.names, levels, named=names is not None)
     order = np.argsort(levels, kind="stable")
     return ReferencesReduction(
         method,

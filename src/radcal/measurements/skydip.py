@@ -174,6 +174,8 @@ def reduce_skydip(
     warnings += _verdict(elevation, rejected, residuals, scattered) + left_out(int((~present).sum()))
     if not given[T_M].u:
         warnings.append("no uncertainty is given for T_m, so it is missing from the result; it usually dominates.")
+    if fit_offset and tau > 0.5:
+        warnings.append("in so thick a sky, opacity and offset are hard to tell apart, and u may be too small.")
     if frequency is None:
         warnings.append("Planck's law is not applied, which biases the opacity above 50 GHz. Give --frequency.")
     elif scale is None:

@@ -87,7 +87,7 @@ def _equation(choices: Choices, levels: Levels, loads: tuple[Input, ...], emissi
         calibrated,
         conditions=conditions,
         derived=sky.derived,
-        assumptions=sky.assumptions,
+        assumptions=sky.assumptions + (() if measured else ("T_c is T_A* for Gamma = 1",)),
         parts={"first": lambda x, at: both(x)[0], "second": lambda x, at: both(x)[1]},
     )
 

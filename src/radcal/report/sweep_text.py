@@ -49,8 +49,13 @@ def _where_met(curve: Curve, compliance: Compliance) -> str:
 
 
 def _rows(curve: Curve, thin: bool) -> tuple[Array, list[Text]]:
+    shape = curve.total.shape
     rows, note = thinned(curve.total.size, thin, "points")
-    return np.array(rows), note
+    if not note or len(shape) == 1:
+        return np.array(rows), note
+    steps = max(2, round(len(rows) ** (1 / len(shape))))
+    coarse = np.ix_(*(np.linspace(0, size - 1, min(size, steps)).round().astype(int) for size in shape))
+    return np.ravel_multi_index(coarse, shape).ravel(), [Text("A coarser grid is shown; CSV has every point.", "note")]
 
 
 def _axis_columns(curve: Curve, rows: Array) -> Iterator[Column]:

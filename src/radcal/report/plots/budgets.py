@@ -99,12 +99,12 @@ def _histogram(axes: Axes, result: MonteCarlo) -> None:
     per = f"1/{linear.unit}" if linear.unit.isalpha() else f"per {linear.unit}" if linear.unit else ""
     axes.set(xlabel=axis_label(linear.quantity, linear.unit), ylabel=axis_label("probability density", per))
     axes.set_title(literal(label_of(result)))
-    axes.set_ylim(0, 1.4 * axes.get_ylim()[1])
-    legend(axes, entries)
+    axes.set_ylim(0, 1.45 * axes.get_ylim()[1])
+    legend(axes, entries, "upper center")
 
 
 def monte_carlo_figure(name: str, results: Sequence[MonteCarlo]) -> Figure:
-    alone = len(results) == 1
+    alone = len(results) == 1 and results[0].linear.u > 0
     figure, grid = panels(len(results) + alone, name)
     if alone:
         _bars(grid.pop(0), results[0].linear)

@@ -63,9 +63,9 @@ def panels(
     return figure, grid
 
 
-def legend(axes: Axes, entries: Sequence[tuple[Any, str]], outside: bool = False) -> None:
+def legend(axes: Axes, entries: Sequence[tuple[Any, str]], where: str = "best") -> None:
     """A leading underscore would hide an entry, so each label starts with a space."""
-    place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False} if outside else {"loc": "best"}
+    place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False} if where == "outside" else {"loc": where}
     axes.legend(
         [h for h, _ in entries], [f" {literal(text)}" for _, text in entries], fontsize=8, handlelength=3, **place
     )

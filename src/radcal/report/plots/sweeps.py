@@ -57,11 +57,11 @@ def _finish(axes: Axes, curves: Sequence[Curve], title: str, entries: Entries, o
     axes.set_xscale("log" if curves[0].axes[0].log and curves[0].axes[0].values.min() > 0 else "linear")
     totals = np.concatenate([total_scale(curve)[0] * shown_total(curve) for curve in curves])
     totals = totals[totals > 0]
-    if totals.size and totals.max() > 20 * totals.min():
+    if totals.size and totals.max() > 10 * totals.min():
         axes.set(yscale="log", ylim=(totals.min() / (20 if len(curves) == 1 else 4), totals.max() * 1.5))
     else:
         axes.set_ylim(bottom=0)
-    legend(axes, entries, outside)
+    legend(axes, entries, "outside" if outside else "best")
 
 
 def _terms(axes: Axes, curve: Curve) -> None:
@@ -81,7 +81,7 @@ def _map(figure: Figure, axes: Axes, curve: Curve) -> None:
     x, y = (axis_scale(axis)[0] * axis.values[order] for axis, order in zip(curve.axes, orders, strict=True))
     total = total_scale(curve)[0] * shown_total(curve)[np.ix_(*orders)].T
     positive = total[total > 0]
-    norm = LogNorm() if positive.size and positive.max() > 20 * positive.min() else None
+    norm = LogNorm() if positive.size and positive.max() > 10 * positive.min() else None
     mesh = axes.pcolormesh(x, y, total, shading="nearest", cmap="cividis", norm=norm, rasterized=True)
     figure.colorbar(mesh, ax=axes, label=_total_label(curve))
     entries: Entries = []
