@@ -41,13 +41,17 @@ class Problems:
     def add(self, message: str, place: Place | None = None, about: str | None = None) -> None:
         self.found.append(Problem(message, place, about))
 
+    def keep(self, error: InputError, place: Place | None) -> None:
+        """Record an error's problems, at `place` unless they have their own."""
+        self.found += [problem._replace(place=problem.place or place) for problem in error.problems]
+
     @contextmanager
     def at(self, place: Place | None) -> Iterator[None]:
-        """Record an InputError from the block, at `place` unless it has its own, and carry on."""
+        """Keep an InputError from the block, and carry on."""
         try:
             yield
         except InputError as error:
-            self.found += [problem._replace(place=problem.place or place) for problem in error.problems]
+            self.keep(error, place)
 
     def in_order(self) -> list[Problem]:
         def position(problem: Problem) -> tuple[str, int]:

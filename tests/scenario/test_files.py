@@ -71,6 +71,7 @@ def test_case_names_stay_text(write):
         ("correlations: [[f1, f2, 0.9], [f1, tau, 0.9], [f2, tau, -0.9]]", "f1, f2 and tau are impossible"),
         ("cases:\n- a: {}\n- b: {}", "crossed"),
         ("cases: {a: {tua: 0.1}}", 'Did you mean "tau"'),
+        ("cases: {a: {elevation: 30}, b: {tau_zenith: 0.1, elevation: 30}}", "elevation is not used"),
         ("extra_terms: {tau: 1%}", "name of an input"),
         ("requirements: [{max: 2 GHz}]", "percentage or in its unit"),
         ("requirements: [{max: 2%, case: worst}]", "no case"),

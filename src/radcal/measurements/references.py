@@ -3,20 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from radcal import limits
 from radcal.errors import InputError, choose, listed, quoted
 from radcal.measurements.arguments import Stated, left_out, radiometer_figures, same_length, samples
+from radcal.measurements.looks import SAME_REFERENCE, Noise, by_temperature, find_noise, group_looks
 from radcal.models.common import radiometric_noise
 from radcal.models.interface import Array
 from radcal.models.radiometer import bow, line_coefficients
 
 METHODS = ("ordinary", "weighted", "generalised")
-_OWN_SCATTER = 10  # looks that each reference needs for its scatter to stand alone
-_SAME_REFERENCE = 0.005  # of the whole range of temperatures
 _SIGNIFICANCE = 0.01
 
 
@@ -54,86 +52,6 @@ class ReferencesReduction:
     warnings: tuple[str, ...]
 
 
-class _Points(NamedTuple):
-    """The references, each the mean of its looks. Those share one thermometer, whose error does not average down."""
-
-    names: list[str]
-    group: Array  # of each look
-    looks: Array
-
-    def mean(self, values: Array) -> Array:
-        return np.bincount(self.group, values) / self.looks
-
-
-class _Noise(NamedTuple):
-    references: Array  # K, on each mean
-    scene: Array
-    dof: float
-    origin: str
-
-
-def _by_temperature(T: Array) -> Array:
-    """With no names, readings that lie in a tight cluster are one reference, read again."""
-    levels, index = np.unique(T, return_inverse=True)
-    if levels.size < 3:
-        return T
-    cluster = np.append(0, np.cumsum(np.diff(levels) > _SAME_REFERENCE * np.ptp(levels)))
-    centres = np.bincount(cluster, levels) / np.bincount(cluster)
-    return (
-        centres[cluster][index] if np.abs(levels - centres[cluster]).max() < 5 * _SAME_REFERENCE * np.ptp(levels) else T
-    )
-
-
-def _shape(means: Array, squares: Array, looks: Array, scene: Array) -> tuple[Array, Array]:
-    """How the noise varies: with the voltage, as Eq. 32 has it, unless the scatter speaks clearly for a constant."""
-
-    def log_likelihood(shape: Array) -> float:
-        return float(-(looks - 1) @ np.log(shape) - (looks - 1).sum() / 2 * np.log(np.sum(squares / shape**2)))
-
-    flat = np.ones(means.size)
-    if means.min() > 0 and log_likelihood(means) > log_likelihood(flat) - 1:
-        return means, np.abs(scene)
-    return flat, 1 + 0 * scene
-
-
-def _group(keys: Array) -> _Points:
-    names, group, looks = np.unique(keys, return_inverse=True, return_counts=True)
-    if not 2 <= names.size <= limits.REFERENCES:
-        raise InputError(
-            f"there are {names.size} different references, but a line needs from 2 up to the limit of "
-            f"{limits.REFERENCES}. Name them in a column, if their temperatures drift."
-        )
-    return _Points([name if isinstance(name, str) else f"{name:.6g} K" for name in names.tolist()], group, looks)
-
-
-def _noise(points: _Points, v: Array, T: Array, scene: Array, given: tuple[Array, Array] | None) -> _Noise:
-    """From what is given; or else the scatter of repeated looks; or else that about the line."""
-    means, looks, count = points.mean(v), points.looks, points.looks.size
-    slope, offset = np.polyfit(means - means.mean(), points.mean(T), 1, w=np.sqrt(looks))
-    residuals = T - slope * (v - means.mean()) - offset
-    if given:
-        return _Noise(
-            abs(slope) * np.sqrt(points.mean(given[0] ** 2) / looks), abs(slope) * given[1], math.inf, "given"
-        )
-    squares = np.bincount(points.group, (residuals - points.mean(residuals)[points.group]) ** 2)
-    if squares.sum() > 1e-24 * np.sum(T * T):
-        if looks.min() < _OWN_SCATTER:
-            shape, scene_shape = _shape(means, squares, looks, scene)
-            pooled = math.sqrt(np.sum(squares / shape**2) / (v.size - count))
-            return _Noise(pooled * shape / np.sqrt(looks), pooled * scene_shape, v.size - count, "scatter")
-        own, order = np.sqrt(squares / (looks - 1)), np.argsort(means)
-        # Noise grows with the signal (Eq. 32): beyond the hottest reference it is scaled up, and never down.
-        hottest = means[order[-1 if slope > 0 else 0]]
-        growth = np.maximum(scene / hottest, 1) if slope * hottest > 0 else 1
-        return _Noise(
-            own / np.sqrt(looks), np.interp(scene, means[order], own[order]) * growth, looks.min() - 1, "scatter"
-        )
-    if count > 2:
-        about_line = math.sqrt(np.sum(looks * points.mean(residuals) ** 2) / (count - 2))
-        return _Noise(about_line / np.sqrt(looks), about_line + 0 * scene, count - 2, "residuals")
-    return _Noise(np.zeros(count), 0 * scene, math.inf, "none")
-
-
 def _whitening(covariance: Array) -> Array:
     """The matrix that makes the references' errors independent and of unit size; None if some combination is exact."""
     values, vectors = np.linalg.eigh(covariance)
@@ -153,7 +71,7 @@ def _estimator(method: str, x: Array, looks: Array, covariance: Array) -> Array:
     return np.array([at_zero, at_one - at_zero])
 
 
-def _linearity(x: Array, T: Array, covariance: Array, noise: _Noise) -> Linearity:
+def _linearity(x: Array, T: Array, covariance: Array, noise: Noise) -> Linearity:
     from scipy.special import chdtrc, fdtrc
 
     design, spare = np.column_stack([np.ones(x.size), x, -bow(x, x.min(), x.max())]), x.size - 2
@@ -172,7 +90,7 @@ def _linearity(x: Array, T: Array, covariance: Array, noise: _Noise) -> Linearit
     return Linearity(size, u, float(p), None if math.isnan(p) else bool(p >= _SIGNIFICANCE))
 
 
-def _remarks(u_T: Array, noise: _Noise, linearity: Linearity | None, slope: float, positive_offset: bool) -> list[str]:
+def _remarks(u_T: Array, noise: Noise, linearity: Linearity | None, slope: float, positive_offset: bool) -> list[str]:
     remarks = []
     if not u_T.any():
         remarks.append("no uncertainty is given for the references' temperatures, so it is missing from the result.")
@@ -191,7 +109,7 @@ def _independence(names: list[str], levels: Array, named: bool) -> list[str]:
     """Where references that count as independent look like readings of one thermometer."""
     order = np.argsort(levels)
     closest = int(np.diff(levels[order]).argmin())
-    if named and np.diff(levels[order])[closest] < _SAME_REFERENCE * np.ptp(levels):
+    if named and np.diff(levels[order])[closest] < SAME_REFERENCE * np.ptp(levels):
         pair = listed(quoted(names[i]) for i in order[closest : closest + 2])
         return [f"{pair} count as two references with independent errors. If they are one, give them one name."]
     many = f"the {len(names)} temperatures are taken as independent. For one thermometer, use --correlation 1."
@@ -245,7 +163,7 @@ def reduce_references(
         raise InputError("some samples have an uncertainty and others a blank. Give each its own, or 0.")
     missing, points, v, T = (
         int((~used).sum() + np.isnan(scene).sum()),
-        _group(_by_temperature(T[used]) if names is None else keys[used]),
+        group_looks(by_temperature(T[used]) if names is None else keys[used]),
         v[used],
         T[used],
     )
@@ -259,7 +177,7 @@ def reduce_references(
     if not -1 / (count - 1) <= correlation <= 1:
         raise InputError(f"the correlation between {count} references must be {-1 / (count - 1):.3g} to 1.")
 
-    noise, centre, span = _noise(points, v, T, scene, given), means.mean(), np.ptp(means)
+    noise, centre, span = find_noise(points, v, T, scene, given), means.mean(), np.ptp(means)
     x, random = (means - centre) / span, np.diag(noise.references**2)
     covariance = random + correlation * np.outer(u_T, u_T) + (1 - correlation) * np.diag(u_T**2)
     solver = _estimator(method, x, points.looks, covariance)

@@ -1,17 +1,14 @@
-"""Checks on a scenario's quantities, correlations and names that need no evaluation of the model."""
+"""Checks on a scenario's quantities and names that need no evaluation of the model."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
-import numpy as np
-
-from radcal.errors import InputError, Place, Problems, listed, quoted, suggestion
+from radcal.errors import Place, Problems, listed, quoted, suggestion
 from radcal.models.interface import Input
 from radcal.scenario.amounts import check_possible, unusual
 from radcal.scenario.draft import Draft
 from radcal.scenario.layers import Layer
 from radcal.scenario.quantity import Quantity
-from radcal.scenario.setup import Correlations, correlation_matrix
 from radcal.units import with_unit
 
 
@@ -31,45 +28,34 @@ def check_quantity(quantity: Quantity, declared: Input) -> Iterator[str]:
         yield f"u({declared.name}) is {u}, over half of all that it can be. For a percentage, add a % sign."
 
 
-def check_correlations(correlations: Correlations, place: Place | None) -> None:
-    names = sorted({name for pair in correlations for name in pair})
-    if len(names) < 3:
-        return
-    values, vectors = np.linalg.eigh(correlation_matrix(names, correlations))
-    if values[0] < -1e-9:
-        involved = [name for name, weight in zip(names, vectors[:, 0], strict=True) if abs(weight) > 1e-6]
-        raise InputError(
-            f"the correlations among {listed(involved)} are impossible together: their matrix is not positive "
-            "semi-definite. A pair that is not listed counts as 0; add the missing pairs, or weaken the others.",
-            place,
-        )
-
-
 def all_layers(draft: Draft) -> list[Layer]:
     in_cases = {id(layer): layer for case in draft.cases for layer in case.layers}
     return [*draft.layers, *in_cases.values(), *draft.overrides]
 
 
-def check_names(draft: Draft, used: Collection[str], displaced: bool, problems: Problems) -> Iterator[str]:
-    """Report each stated input that no budget uses; yield a warning where it is only idle.
+def check_names(
+    draft: Draft, used: Mapping[int, Collection[str]], displaced: Collection[str], problems: Problems
+) -> Iterator[str]:
+    """Report each stated input that no budget with its layer uses; yield a warning where it is only idle.
 
-    `displaced` says that an override replaced one form of an input by another, which may leave companions behind.
+    An override that has `displaced` one form of an input may leave its companions behind, which is no fault.
     """
     declared = {i.name: i for model in draft.models if not model.open_inputs for i in model.inputs}
     inherited = {i.name for model in draft.other_models if not model.open_inputs for i in model.inputs}
-    for layer in all_layers(draft):
+    for layer in (layer for layer in all_layers(draft) if id(layer) in used):
+        in_file = any(layer is own for own in draft.layers)
         for name, node in layer.inputs:
             head = name.partition(".")[0]
-            if name in used or (node.value is None and head in declared):
+            if name in used[id(layer)] or name in displaced or (node.value is None and head in declared):
                 continue
             if name in declared:
                 message = f"{name} is not used here: it applies {declared[name].when or 'to other options'}."
-                if declared[name].misleads and not displaced:
-                    problems.add(f"{message} Remove it, or change the other inputs.", node.place)
-                elif not (displaced and (declared[name].group or declared[name].misleads)):
+                if not declared[name].misleads:
                     yield message
-            elif head not in inherited or (any(layer is own for own in draft.overrides) and head not in declared):
-                problems.add(_unknown(draft, name, [*used, *declared]), node.place)
+                elif not (displaced and in_file):
+                    problems.add(f"{message} Remove it, or change the other inputs.", node.place)
+            elif head not in inherited or any(layer is own for own in draft.overrides):
+                problems.add(_unknown(draft, name, [*used[id(layer)], *declared]), node.place)
 
 
 def _unknown(draft: Draft, name: str, known: Iterable[str]) -> str:
@@ -82,8 +68,8 @@ def _unknown(draft: Draft, name: str, known: Iterable[str]) -> str:
     return f"{subject}. {suggestion(name, dict.fromkeys(known))}"
 
 
-def report_missing(missing: Mapping[str, tuple[Input, str, Place]], problems: Problems) -> None:
-    for name, (declared, who, place) in missing.items():
+def report_missing(missing: Mapping[str, tuple[Input, str]], place: Place, problems: Problems) -> None:
+    for name, (declared, who) in missing.items():
         if any(f"Did you mean {quoted(name)}" in problem.message for problem in problems.found):
             continue  # it is there, misspelt
         example = (

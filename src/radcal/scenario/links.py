@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from radcal.errors import InputError, choose, find_name, listed, quoted
+from radcal.errors import InputError, Place, Problems, choose, find_name, listed, quoted
 from radcal.models.compose import fed_by, renamed
 from radcal.models.interface import Equation, Input
 from radcal.scenario.amounts import conversion
 from radcal.scenario.node import Node
+from radcal.scenario.quantity import Quantity
 from radcal.scenario.setup import Link, Setup
 
 LINK_KEYS = ("from", "model", "case", "separate")
@@ -73,6 +74,17 @@ def feed(equation: Equation, fed: Input, link: Link) -> Equation:
             f"{source.unit or 'no unit'}. Check the file."
         ) from None
     return fed_by(equation, fed, source, scale)
+
+
+def inherited(links: Mapping[str, Link], places: Mapping[str, Place], problems: Problems) -> dict[str, Quantity]:
+    quantities: dict[str, Quantity] = {}
+    for link_name, link in links.items():
+        for name, quantity in link.quantities.items():
+            earlier = quantities.get(name, quantity)
+            if name in links or not earlier.same_as(quantity):
+                problems.add(clash(name, link_name), places[link_name])
+            quantities[name] = quantity if earlier.is_default else earlier
+    return quantities
 
 
 def link_warnings(links: Mapping[str, Link], declared: Mapping[str, Input]) -> Iterator[str]:

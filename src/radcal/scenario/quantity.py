@@ -42,6 +42,9 @@ class Quantity(NamedTuple):
     def relative(self) -> bool:
         return bool(self.components) and all(component.relative for component in self.components)
 
+    def same_as(self, other: "Quantity") -> bool:
+        return (self.value, self.components) == (other.value, other.components)
+
     def scaled(self, factor: float) -> "Quantity":
         components = tuple(part._replace(size=part.size * factor) for part in self.components) if factor else ()
         return self._replace(components=components, is_default=False)

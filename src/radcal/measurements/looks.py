@@ -1,0 +1,91 @@
+"""Groups repeated looks into references, and finds the noise on each."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from radcal import limits
+from radcal.errors import InputError
+from radcal.models.interface import Array
+
+_OWN_SCATTER = 10  # looks that each reference needs for its scatter to stand alone
+SAME_REFERENCE = 0.005  # of the whole range of temperatures
+
+
+class References(NamedTuple):
+    """The references, each the mean of its looks. Those share one thermometer, whose error does not average down."""
+
+    names: list[str]
+    group: Array  # of each look
+    looks: Array
+
+    def mean(self, values: Array) -> Array:
+        return np.bincount(self.group, values) / self.looks
+
+
+class Noise(NamedTuple):
+    references: Array  # K, on each mean
+    scene: Array
+    dof: float
+    origin: str
+
+
+def by_temperature(T: Array) -> Array:
+    """With no names, readings that lie in a tight cluster are one reference, read again."""
+    levels, index = np.unique(T, return_inverse=True)
+    if levels.size < 3:
+        return T
+    cluster = np.append(0, np.cumsum(np.diff(levels) > SAME_REFERENCE * np.ptp(levels)))
+    centres = np.bincount(cluster, levels) / np.bincount(cluster)
+    return (
+        centres[cluster][index] if np.abs(levels - centres[cluster]).max() < 5 * SAME_REFERENCE * np.ptp(levels) else T
+    )
+
+
+def _shape(means: Array, squares: Array, looks: Array, scene: Array) -> tuple[Array, Array]:
+    """How the noise varies: with the voltage, as Eq. 32 has it, unless the scatter speaks clearly for a constant."""
+
+    def log_likelihood(shape: Array) -> float:
+        return float(-(looks - 1) @ np.log(shape) - (looks - 1).sum() / 2 * np.log(np.sum(squares / shape**2)))
+
+    flat = np.ones(means.size)
+    if means.min() > 0 and log_likelihood(means) > log_likelihood(flat) - 1:
+        return means, np.abs(scene)
+    return flat, 1 + 0 * scene
+
+
+def group_looks(keys: Array) -> References:
+    names, group, looks = np.unique(keys, return_inverse=True, return_counts=True)
+    if not 2 <= names.size <= limits.REFERENCES:
+        raise InputError(
+            f"there are {names.size} different references, but a line needs from 2 up to the limit of "
+            f"{limits.REFERENCES}. Name them in a column, if their temperatures drift."
+        )
+    return References([name if isinstance(name, str) else f"{name:.6g} K" for name in names.tolist()], group, looks)
+
+
+def find_noise(points: References, v: Array, T: Array, scene: Array, given: tuple[Array, Array] | None) -> Noise:
+    """From what is given; or else the scatter of repeated looks; or else that about the line."""
+    means, looks, count = points.mean(v), points.looks, points.looks.size
+    slope, offset = np.polyfit(means - means.mean(), points.mean(T), 1, w=np.sqrt(looks))
+    residuals = T - slope * (v - means.mean()) - offset
+    if given:
+        return Noise(abs(slope) * np.sqrt(points.mean(given[0] ** 2) / looks), abs(slope) * given[1], math.inf, "given")
+    squares = np.bincount(points.group, (residuals - points.mean(residuals)[points.group]) ** 2)
+    if squares.sum() > 1e-24 * np.sum(T * T):
+        if looks.min() < _OWN_SCATTER:
+            shape, scene_shape = _shape(means, squares, looks, scene)
+            pooled = math.sqrt(np.sum(squares / shape**2) / (v.size - count))
+            return Noise(pooled * shape / np.sqrt(looks), pooled * scene_shape, v.size - count, "scatter")
+        own, order = np.sqrt(squares / (looks - 1)), np.argsort(means)
+        # Noise grows with the signal (Eq. 32): beyond the hottest reference it is scaled up, and never down.
+        hottest = means[order[-1 if slope > 0 else 0]]
+        growth = np.maximum(scene / hottest, 1) if slope * hottest > 0 else 1
+        return Noise(
+            own / np.sqrt(looks), np.interp(scene, means[order], own[order]) * growth, looks.min() - 1, "scatter"
+        )
+    if count > 2:
+        about_line = math.sqrt(np.sum(looks * points.mean(residuals) ** 2) / (count - 2))
+        return Noise(about_line / np.sqrt(looks), about_line + 0 * scene, count - 2, "residuals")
+    return Noise(np.zeros(count), 0 * scene, math.inf, "none")
