@@ -80,10 +80,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A "did you mean" sentence, or the choices when none is close."""
     from difflib import get_close_matches
 
-    folded = {choice.casefold(): choice for choice in known}
+    known = list(known)
+    folded = {choice.casefold(): choice for choice in reversed(known)}
     if close := get_close_matches(name[:100].casefold(), folded, n=1):
         return f"Did you mean {quoted(folded[close[0]])}?"
-    return f"Choose from {listed(folded.values(), 'or')}." if folded else "There is none to choose from."
+    return f"Choose from {listed(dict.fromkeys(known), 'or')}." if folded else "There is none to choose from."
 
 
 def find_name(name: str, known: Iterable[str]) -> str | None:

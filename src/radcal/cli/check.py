@@ -11,8 +11,9 @@ from radcal.cli import options as o
 from radcal.cli.console import complain, gathered, tell, warn, write_out
 from radcal.cli.output import Output, check_target, save
 from radcal.engine import checking
-from radcal.engine.baseline import Baseline, compare, read_baseline
+from radcal.engine.baseline import Baseline, compare, read_baseline, unmatched
 from radcal.engine.checking import FileCheck
+from radcal.engine.results import label_of as budget_label
 from radcal.errors import InputError, Place, quoted
 from radcal.files.reading import label_of
 from radcal.report import check_report
@@ -33,9 +34,11 @@ def _check_file(scenario: Scenario, baselines: Sequence[Baseline], tolerance: fl
     verdicts = checking.check(scenario)
     error = None
     if not verdicts:
-        message = 'there is no requirement to check. Add one, such as "requirements: [{name: accuracy, max: 2%}]".'
+        message = 'there is no requirement for these cases and models. Add one, as in "requirements: [{max: 2%}]".'
         error = InputError(message, Place(scenario.source))
-    verdicts += [verdict for baseline in baselines for verdict in compare(scenario, baseline, tolerance)]
+    for baseline in baselines:
+        verdicts += compare(scenario, baseline, tolerance)
+        warn(unmatched(scenario, baseline))
     return FileCheck(scenario.source, tuple(verdicts), error)
 
 
@@ -90,7 +93,9 @@ def check(
     output.show(
         Views(lambda: check_report.check_document(checks), lambda: content, lambda: map(flattened, content["results"]))
     )
-    warn(gathered((f"{c.file}, {v.model}, {v.case}", v.warnings) for c in checks for v in c.verdicts))
+    for each in checks:
+        found = gathered((budget_label(verdict), verdict.warnings) for verdict in each.verdicts)
+        warn([f"{each.file}: {warning}" for warning in found] if len(checks) > 1 else found)
     for failure in filter(None, (check.error for check in checks)):
         complain(failure)
     if os.environ.get("GITHUB_ACTIONS", "").lower() not in ("", "false", "0"):

@@ -11,7 +11,7 @@ from radcal.cli.console import gathered, tell, warn
 from radcal.cli.output import Output, check_target, save
 from radcal.engine import allocation, optimizing
 from radcal.engine.allocated import allocated_scenario
-from radcal.errors import quoted
+from radcal.errors import InputError, Place, quoted
 from radcal.report import design_report as report
 from radcal.report.budget_data import result_records
 from radcal.report.document import Document, Views
@@ -66,6 +66,8 @@ def allocate(
         out, write = None, out
     output = Output(kind, out, inputs=scenario.files)
     if write:
+        if write.suffix.lower() == ".json":
+            raise InputError("the allocated scenario is YAML. End its name in .yaml.", Place(str(write)))
         check_target(write, [*scenario.files, out])
     wishes = allocation.Wishes(
         target,

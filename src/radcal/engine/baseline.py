@@ -69,17 +69,20 @@ def _most_grown(budget: Budget, old: Recorded, relative: bool) -> str | None:
     return max(grown, key=grown.__getitem__) if any(size > 0 for size in grown.values()) else None
 
 
+def unmatched(scenario: Scenario, baseline: Baseline) -> list[str]:
+    current, recorded = {(setup.case, setup.model.name) for setup in scenario.setups}, baseline.budgets.keys()
+    return [
+        f'the case "{case}" of {model} is only in {where}, so it is not compared.'
+        for keys, where in ((current - recorded, scenario.source), (recorded - current, baseline.path))
+        for case, model in sorted(keys)
+    ]
+
+
 def compare(scenario: Scenario, baseline: Baseline, tolerance: float) -> Iterator[Verdict]:
     """A verdict for each budget that the baseline has. Its headline is compared: u_rel for a scale, otherwise u."""
     known = [setup for setup in scenario.setups if (setup.case, setup.model.name) in baseline.budgets]
     if not known:
         raise InputError(f"has no case and model of {scenario.source}. Write it again.", Place(str(baseline.path)))
-    current = {(setup.case, setup.model.name) for setup in scenario.setups}
-    notes = tuple(
-        f"{model}, {case} is {where}, so it is not compared with {baseline.path}."
-        for keys, where in ((current - baseline.budgets.keys(), "new"), (baseline.budgets.keys() - current, "gone"))
-        for case, model in sorted(keys)
-    )
     for setup in known:
         budget, old = linear_budget(setup, lenient=True), baseline.budgets[setup.case, setup.model.name]
         relative = details(budget).relative or old.unit != budget.unit
@@ -100,6 +103,6 @@ def compare(scenario: Scenario, baseline: Baseline, tolerance: float) -> Iterato
             (),
             None if passed else _most_grown(budget, old, relative),
             "" if math.isfinite(now + limit) else "this result or the recorded one is not finite.",
-            notes,
+            (),
             setup.places[""],
         )

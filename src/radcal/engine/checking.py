@@ -105,6 +105,10 @@ def judge(setup: Setup, requirement: Requirement) -> Verdict:
         budget = linear_budget(setup.at(point))
         term = term or (budget.terms[0].input if budget.terms and budget.u else None)
         warnings = warnings if requirement.monte_carlo else budget.warnings
+    if requirement.term and not linear.at.u[requirement.term]:
+        warnings += (
+            f"{requirement.term} is exact, so the requirement on its term cannot fail. Give it an uncertainty.",
+        )
     worst, (limit, relative) = requirement.k * size, requirement.limit
     return Verdict(
         requirement.name,

@@ -10,13 +10,13 @@ from radcal.engine.curvature import nonlinearity_warning
 from radcal.engine.propagation import Propagation, explain, propagate
 from radcal.engine.results import Budget, Details, InputValue, Term, Terms, ratio
 from radcal.errors import InputError, Problems, listed
-from radcal.scenario.setup import Scenario, Setup
+from radcal.scenario.setup import Scenario, Setup, setups_of
 
 
 def budget(scenario: Scenario) -> list[Budget]:
     """The GUM's linear budget, for each case and model."""
     problems, budgets = Problems(), []
-    for setup in scenario.setups:
+    for setup in setups_of(scenario):
         with problems.at(setup.places[""]):
             budgets.append(linear_budget(setup))
     problems.raise_if_any()

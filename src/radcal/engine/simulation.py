@@ -18,7 +18,7 @@ from radcal.engine.sampling import Sampler, generator
 from radcal.engine.summary import batch_errors, interval_error, numerical_tolerance, summarise
 from radcal.errors import InputError, Problems
 from radcal.models.interface import ANY, Array
-from radcal.scenario.setup import Scenario, Setup
+from radcal.scenario.setup import Scenario, Setup, setups_of
 
 _FIRST_BATCHES = 8
 _MOST_ADAPTIVE = 2**25
@@ -178,10 +178,10 @@ def simulate(
 def simulate_all(
     scenario: Scenario, samples: int | None, seed: int | None, digits: int = 2, progress: Progress | None = None
 ) -> list[MonteCarlo]:
-    seed, problems, results = checked_seed(seed), Problems(), []
+    setups, seed, problems, results = setups_of(scenario), checked_seed(seed), Problems(), []
     if samples is not None:
-        checked_samples(samples, scenario.setups[0].coverage)
-    for setup in scenario.setups:
+        checked_samples(samples, setups[0].coverage)
+    for setup in setups:
         with problems.at(setup.places[""]):
             results.append(simulate(setup, samples, seed, digits, progress))
     problems.raise_if_any()

@@ -15,7 +15,7 @@ from radcal.engine.results import Term, Terms, ratio
 from radcal.errors import InputError
 from radcal.models.interface import Array
 from radcal.scenario.axes import check_distinct, spaced, stated_points, sweep_axis
-from radcal.scenario.setup import Axis, Point, Scenario, Setup
+from radcal.scenario.setup import Axis, Point, Scenario, Setup, setups_of
 
 T = TypeVar("T")
 _ENVELOPE_POINTS = 201
@@ -82,8 +82,8 @@ def _check_size(total: float, limit: int) -> None:
 
 
 def plan_sweep(scenario: Scenario, parameters: Mapping[str, Any], limit: int, log: bool = False) -> list[Plan]:
-    if not parameters:
-        raise InputError("a sweep needs a parameter. Name one, as in --param tau.")
+    if not (setups_of(scenario) and isinstance(parameters, Mapping) and parameters):
+        raise InputError('a sweep needs a parameter. Name one, as in --param tau, or in Python {"tau": values}.')
     asked = (stated_points(values) or 1 for values in parameters.values() if isinstance(values, str))
     _check_size(len(scenario.setups) * math.prod(asked, start=1.0), limit)  # before any array is made
     axes = [sweep_axis(label, values, scenario.setups, log) for label, values in parameters.items()]

@@ -8,6 +8,7 @@ import numpy as np
 from radcal.errors import InputError, Place, Problem
 from radcal.models.common import BANDWIDTH
 from radcal.models.interface import POSITIVE, Array, Input
+from radcal.scenario.amounts import refuse_units
 from radcal.scenario.checks import check_quantity
 from radcal.scenario.node import from_python
 from radcal.scenario.quantity import Quantity
@@ -40,6 +41,7 @@ def radiometer_figures(bandwidth: Stated | None, integration_time: Stated | None
 
 def samples(values: Any, name: str) -> Array:
     """A one-dimensional array, with NaN for whatever is masked or infinite."""
+    refuse_units(values, name)
     try:
         array: Array = np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
     except (TypeError, ValueError):

@@ -16,7 +16,7 @@ from radcal.models.common import radiometric_noise
 from radcal.models.interface import Array, Estimates, Function, Input, Values
 from radcal.scenario.amounts import check_possible
 from radcal.scenario.quantity import Component, Quantity
-from radcal.scenario.setup import Scenario, Setup
+from radcal.scenario.setup import Scenario, Setup, setups_of
 
 POSITIONS = {
     **dict.fromkeys(("load", "vane", "ambient", "amb"), "load"),
@@ -48,7 +48,7 @@ class LoadsReduction:
 
 
 def chopper_setup(scenario: Scenario) -> Setup:
-    if len(scenario.setups) > 1:
+    if len(setups_of(scenario)) > 1:
         raise InputError("the scenario has several cases or models. Choose one with --case and --model.")
     setup = scenario.setups[0]
     if not setup.equation.parts:

@@ -72,6 +72,11 @@ def _scales(
 def _build(choices: Choices) -> Equation:
     equations = _parse_all(choices)
     used = dict.fromkeys(n for expression in equations.values() for n in names_in(expression) if n not in equations)
+    if unclear := sorted(used.keys() & CONSTANTS.keys() & choices.inherited):
+        raise InputError(
+            f"{unclear[0]} could be the constant, or the input of a linked scenario. For the constant, add "
+            f'"separate: [{unclear[0]}]" to the link; for the input, state it here too.'
+        )
     units = {}
     for name in used:
         try:

@@ -150,6 +150,7 @@ class Choices(NamedTuple):
     given: Mapping[str, str]  # input names, each with the unit that it was first written in
     equations: Mapping[str, str] = NOTHING
     unit: str | None = None
+    inherited: frozenset[str] = frozenset()  # those of `given` that only a linked scenario states
 
 
 class Model(NamedTuple):

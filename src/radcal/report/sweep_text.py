@@ -62,7 +62,8 @@ def _axis_columns(curve: Curve, rows: Array) -> Iterator[Column]:
     for axis, index in zip(curve.axes, np.unravel_index(rows, curve.total.shape), strict=True):
         scale, unit = axis_scale(axis)
         values = scale * axis.values[index]
-        digits = next((n for n in range(4, 12) if len({f"{v:.{n}g}" for v in values}) == len(set(values))), 12)
+        least = 6 if all(float(f"{v:.6g}") == float(f"{v:.12g}") for v in values) else 4  # all of what was typed
+        digits = next((n for n in range(least, 12) if len({f"{v:.{n}g}" for v in values}) == len(set(values))), 12)
         yield Column(titled(axis.label, unit), [numbers.short(value, digits) for value in values])
 
 

@@ -103,6 +103,12 @@ def check_possible(value: float, declared: Input) -> None:
         raise InputError(f"{shown}, but it is a count. Give a whole number.")
 
 
+def refuse_units(array: object, name: str) -> None:
+    """numpy would silently drop the unit of an astropy or pint array."""
+    if getattr(array, "unit", None) is not None or getattr(array, "units", None) is not None:
+        raise InputError(f"{name} carries a unit, which radcal does not read. Convert it, and pass the bare numbers.")
+
+
 def exact_value(text: str, declared: Input) -> float:
     """A checked number for an option that takes no uncertainty."""
     try:

@@ -11,8 +11,9 @@ from radcal import limits
 from radcal.errors import InputError, choose, find_name, quoted
 from radcal.files.reading import parse_number
 from radcal.models.interface import Input
-from radcal.scenario.amounts import check_possible, to_size, to_value
-from radcal.scenario.notation import Amount, parse_amount
+from radcal.scenario.amounts import check_possible, refuse_units, to_size, to_value
+from radcal.scenario.links import linked_instead
+from radcal.scenario.notation import Amount, parse_amount, with_trailing_unit
 from radcal.scenario.setup import Aspect, Axis, Setup
 
 DEFAULT_POINTS = 15
@@ -26,6 +27,8 @@ def find_parameter(label: str, setups: Sequence[Setup]) -> Axis:
     if not find_name(name, declared) and name.endswith((".u", ".u_rel")):
         name, _, suffix = name.rpartition(".")
         aspect = "u" if suffix == "u" else "u_rel"
+    if not find_name(name, declared) and (reason := linked_instead(name, setups)):
+        raise InputError(reason)
     if not find_name(name, declared) and any(find_name(name, (i.name for i in s.model.inputs)) for s in setups):
         raise InputError(f"this scenario does not use {name}. Give it a value first, in the file or with --set.")
     found = declared[choose(name, declared, "the scenario has no input")]
@@ -38,12 +41,9 @@ def find_parameter(label: str, setups: Sequence[Setup]) -> Axis:
 
 
 def with_amounts(axis: Axis, amounts: Sequence[Amount]) -> Axis:
-    """A unit on the last amount serves those that have none, as in 20:200 MHz."""
-    if not amounts:
+    if not (amounts := with_trailing_unit(amounts)):
         raise InputError(f"{axis.label} has no values. List some.")
-    if amounts[-1].fraction is None and not any(amount.unit for amount in amounts[:-1]):
-        amounts = [amount._replace(unit=amounts[-1].unit) for amount in amounts]
-    elif any(amount.fraction is not None for amount in amounts) and any(a.number and not a.unit for a in amounts):
+    if any(amount.fraction is not None for amount in amounts) and any(a.number and not a.unit for a in amounts):
         raise InputError(f"{axis.label} mixes percentages and bare numbers. Write % on each value, or on none.")
     try:
         if axis.aspect == "value":
@@ -61,6 +61,7 @@ def with_amounts(axis: Axis, amounts: Sequence[Amount]) -> Axis:
 
 
 def with_numbers(axis: Axis, numbers: Any) -> Axis:
+    refuse_units(numbers, axis.label)
     try:
         values = np.atleast_1d(np.asarray(numbers, dtype=float))
     except (TypeError, ValueError):
@@ -120,7 +121,8 @@ def parse_values(axis: Axis, text: str, log: bool = False, points: int = DEFAULT
             raise InputError(f"{quoted(text)} may hold decimal commas. Use decimal points, or ; between the values.")
         items = text.split(";" if ";" in text else ",")
         return with_amounts(axis, [parse_amount(item) for item in items if item.strip()])._replace(log=log)
-    ends = with_amounts(axis, [parse_amount(end) for end in text.split(":")[:2]])
+    amounts = [parse_amount(end) for end in text.split(":")[:2]]
+    ends, log = with_amounts(axis, amounts), log or (amounts[1].in_decibels and axis.aspect == "value")
     return spaced(ends, points if (count := stated_points(text)) is None else count, log)
 
 

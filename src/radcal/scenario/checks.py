@@ -58,11 +58,28 @@ def check_names(
                 problems.add(_unknown(draft, name, [*used[id(layer)], *declared]), node.place)
 
 
+def check_members(draft: Draft) -> Iterator[str]:
+    """A family takes any name, so a misspelt member in an override would silently be one more."""
+    families = tuple(f"{i.name}." for model in draft.models for i in model.inputs if i.family)
+    if not families:
+        return
+    from difflib import get_close_matches
+
+    known = [name for name, _ in draft.layers[0].inputs if name.startswith(families)]
+    for layer in all_layers(draft)[1:] if known else ():
+        for name in (name for name, _ in layer.inputs if name.startswith(families) and name not in known):
+            close = get_close_matches(name.partition(".")[2], [other.partition(".")[2] for other in known], 1, 0.7)
+            if close or any(layer is own for own in draft.overrides):
+                yield f"{name} is new, and is added to {listed(known)}. If you meant one of those, mend its name."
+
+
 def _unknown(draft: Draft, name: str, known: Iterable[str]) -> str:
     names = [model.name for model in draft.models]
     subject = f"{listed(names)} {'has' if len(names) == 1 else 'have'} no input {quoted(name)}"
     if any(name == option.name for model in draft.models for option in model.options):
         return f'{subject}. It is an option: move it under "options:".'
+    if name.endswith(".u_rel"):
+        return f"{subject}. For a relative uncertainty, write {name.removesuffix('_rel')} with a percentage."
     if draft.models[0].open_inputs:
         subject = f"no equation uses the input {quoted(name)}"
     return f"{subject}. {suggestion(name, dict.fromkeys(known))}"

@@ -6,8 +6,8 @@ import numpy as np
 
 from radcal.errors import InputError, Place, Problems, find_name, listed, quoted, suggestion
 from radcal.scenario.layers import Correlation, Layer
-from radcal.scenario.links import new_names
-from radcal.scenario.setup import Correlations, Link, correlation_matrix
+from radcal.scenario.links import linked_instead, new_names
+from radcal.scenario.setup import Correlations, Link, Setup, correlation_matrix
 
 
 def _pair(correlation: Correlation, names: Sequence[str]) -> tuple[str, str] | None:
@@ -37,25 +37,25 @@ def gather(layers: Sequence[Layer], names: Sequence[str], links: Mapping[str, Li
         for members, r in link.source.correlations.items():
             first, second = sorted(renamed.get(member, member) for member in members)
             pairs[first, second] = r
-    for correlation in (correlation for layer in layers for correlation in layer.correlations):
+    start = max((i for i, layer in enumerate(layers) if "correlations" in layer.cleared), default=0)
+    for correlation in (correlation for layer in layers[start:] for correlation in layer.correlations):
         if pair := _pair(correlation, names):
             pairs[pair], place = correlation.r, correlation.place
     _check_possible(pairs, place)
     return {pair: r for pair, r in pairs.items() if r}
 
 
-def check_used(
-    layers: Iterable[Layer], budgets: Iterable[Sequence[str]], idle: Sequence[str], problems: Problems
-) -> None:
-    """Each must be between two inputs of one of the `budgets`, or name an input that has been overridden away."""
-    budgets = list(budgets)
+def check_used(layers: Iterable[Layer], setups: Sequence[Setup], idle: Sequence[str], problems: Problems) -> None:
+    """Each must be between two inputs of one budget, or name an input that has been overridden away."""
+    budgets = list(dict.fromkeys(tuple(setup.declarations) for setup in setups))
     known = list(dict.fromkeys(name for names in budgets for name in names))
     for correlation in (correlation for layer in layers for correlation in layer.correlations):
         if any(_pair(correlation, names) for names in budgets):
             continue
         absent = [name for name in correlation[:2] if not find_name(name, known)]
         for name in (name for name in absent if not find_name(name, idle)):
-            problems.add(f"there is no input {quoted(name)} to correlate. {suggestion(name, known)}", correlation.place)
+            unknown = f"there is no input {quoted(name)} to correlate. {suggestion(name, known)}"
+            problems.add(linked_instead(name, setups) or unknown, correlation.place)
         if not absent:
             problems.add(
                 f"no budget has {listed(correlation[:2])} as two of its inputs. Remove this.", correlation.place

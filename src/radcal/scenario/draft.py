@@ -142,18 +142,34 @@ def _case_list(node: Node, folder: Path, reader: LayerReader) -> dict[str, tuple
 
 
 def _requirements(documents: Sequence[Document]) -> list[Node]:
-    """An inherited requirement stays, unless one of the same name replaces it or the list is given empty."""
+    """An inherited requirement stays unless the list is given empty. One of the same name changes what it states."""
 
-    def name_of(node: Node) -> object:
-        key = find_name("name", node.value) if isinstance(node.value, dict) else None
-        return node.value[key].plain() if key else object()
+    def entries(node: Node) -> dict[str, Node]:
+        return {key.casefold(): field for key, field in node.value.items()} if isinstance(node.value, dict) else {}
 
     kept: list[Node] = []
-    for document in documents:
-        if node := document.fields.get("requirements"):
-            names = [name_of(item) for item in node.items()]
-            kept = [old for old in kept if names and name_of(old) not in names] + node.items()
+    for node in (document.fields["requirements"] for document in documents if "requirements" in document.fields):
+        inherited = {str(entries(old)["name"].value): i for i, old in enumerate(kept) if "name" in entries(old)}
+        kept = kept if node.value != [] else []
+        for item in node.items():
+            name = entries(item).get("name")
+            if name and (i := inherited.pop(str(name.value), None)) is not None:
+                merged = entries(kept[i]) | entries(item)
+                kept[i] = item._replace(value={key: field for key, field in merged.items() if field.value is not None})
+            else:
+                kept.append(item)
     return kept
+
+
+def _merged_equations(earlier: dict[str, Node], later: dict[str, Node]) -> dict[str, Node]:
+    """A restated equation keeps its place, and brings the new ones above it along."""
+    order, waiting = list(earlier), list[str]()
+    for name in later:
+        if name in earlier:
+            order[order.index(name) : order.index(name)], waiting = waiting, []
+        else:
+            waiting.append(name)
+    return {name: later.get(name) or earlier[name] for name in order + waiting}
 
 
 def _coverage(node: Node) -> float:
@@ -188,7 +204,7 @@ def read_draft(document: Document, overrides: Mapping[str, Node], models: Node |
     for each in documents:
         if node := each.fields.get("equations"):
             with problems.at(node.place):
-                equations |= node.mapping("equations")
+                equations = _merged_equations(equations, node.mapping("equations"))
     for key in ("equations", "unit"):
         if key in latest and not any(model.open_inputs for model in current + others):
             problems.add(f'{key} belongs to "model: custom". Remove it, or change the model.', latest[key].place)

@@ -24,6 +24,7 @@ class Layer(NamedTuple):
     correlations: list[Correlation]
     extra_terms: dict[str, Node]
     folder: Path  # that its file names are relative to
+    cleared: set[str]  # the sections that it gives empty, to drop what earlier layers said
 
 
 class LayerReader:
@@ -35,19 +36,21 @@ class LayerReader:
         self.inputs = {i.name for i in declared}
         self.families = {i.name for i in declared if i.family}
         self.options = {option.name for model in models for option in model.options}
+        self.members: set[str] = set()  # of the families, as the files spell them
         self.problems = problems
 
     def layer(self, sections: Mapping[str, Node], folder: Path) -> Layer:
-        layer = Layer([], {}, [], {}, folder)
+        layer = Layer([], {}, [], {}, folder, set())
         for section in SECTIONS:
             if node := sections.get(section):
                 with self.problems.at(node.place):
                     self._section(layer, section, node)
+        self.members |= {name for name, _ in layer.inputs}
         return layer
 
     def flat_layer(self, entries: Mapping[str, Node], folder: Path) -> Layer:
         """A case or --set: inputs and options stand side by side, and sections may stand among them."""
-        layer = Layer([], {}, [], {}, folder)
+        layer = Layer([], {}, [], {}, folder, set())
         for key, node in entries.items():
             with self.problems.at(node.place):
                 if section := find_name(key, SECTIONS):
@@ -59,12 +62,17 @@ class LayerReader:
         return layer
 
     def _section(self, layer: Layer, section: str, node: Node) -> None:
-        if section == "correlations":
+        if node.value in ([], {}):
+            layer.cleared.add(section)
+        elif section == "correlations":
             items = node.items()
             for item in [node] if items and isinstance(items[0].value, str) else items:
                 with self.problems.at(item.place):
                     layer.correlations.append(_correlation(item, layer.correlations))
-            return
+        else:
+            self._entries(layer, section, node)
+
+    def _entries(self, layer: Layer, section: str, node: Node) -> None:
         for key, child in node.mapping(section).items():
             with self.problems.at(child.place):
                 if section == "inputs":
@@ -79,7 +87,11 @@ class LayerReader:
             layer.inputs.append((self._spelled(key[:-2]), Node({"u": node}, node.place)))
             return
         name = self._spelled(key)
-        entries = {f"{name}.{k}": v for k, v in node.mapping(name).items()} if name in self.families else {name: node}
+        entries = (
+            {self._spelled(f"{name}.{k}"): v for k, v in node.mapping(name).items()}
+            if name in self.families
+            else {name: node}
+        )
         for name, child in entries.items():
             if any(name == other for other, _ in layer.inputs):
                 raise child.error(f"{quoted(name)} is given twice. Remove one.")
@@ -88,7 +100,9 @@ class LayerReader:
     def _spelled(self, key: str) -> str:
         head, dot, member = key.partition(".")
         family = find_name(head, self.families)
-        return f"{family}{dot}{member}" if family else find_name(key, self.inputs) or key
+        if family and dot:
+            return find_name(key, self.members) or f"{family}.{member}"
+        return find_name(key, self.inputs) or key
 
 
 def _correlation(node: Node, earlier: Sequence[Correlation]) -> Correlation:

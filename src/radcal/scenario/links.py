@@ -76,6 +76,15 @@ def feed(equation: Equation, fed: Input, link: Link) -> Equation:
     return fed_by(equation, fed, source, scale)
 
 
+def linked_instead(name: str, setups: Sequence[Setup]) -> str | None:
+    """Why a name is no input, if that is because it is another scenario's result."""
+    for setup in setups:
+        if found := find_name(name, setup.links):
+            inputs = listed(setup.links[found].quantities, "or")
+            return f"{found} is another scenario's result. Name one of its inputs: {inputs}."
+    return None
+
+
 def inherited(links: Mapping[str, Link], places: Mapping[str, Place], problems: Problems) -> dict[str, Quantity]:
     quantities: dict[str, Quantity] = {}
     for link_name, link in links.items():

@@ -103,7 +103,7 @@ def load(
     assert scenario is not None
     if not cases:
         return scenario
-    with problems.at(Place("--case")):
+    with problems.at(Place(f"{scenario.source}: --case")):
         setups = _in_cases(scenario.setups, [cases] if isinstance(cases, str) else cases)
     problems.raise_if_any()
     return replace(scenario, setups=setups)

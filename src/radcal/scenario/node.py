@@ -17,6 +17,7 @@ class Node(NamedTuple):
 
     value: Any  # str, None, list[Node], dict[str, Node], or a Model from Python
     place: Place
+    blank: bool = False  # nothing was written, not even null
 
     def error(self, message: str) -> InputError:
         return InputError(message, self.place)
@@ -81,7 +82,7 @@ def from_python(content: Any, source: str) -> Node:
         place = Place(path)
         if depth > limits.NESTING or count > limits.NODES:
             raise InputError(f"is over the limit of {limits.NESTING} levels or {limits.NODES} values.", Place(source))
-        if isinstance(value, np.ndarray | np.generic):
+        if isinstance(value, np.ndarray | np.generic) and not hasattr(value, "unit"):
             value = value.tolist()
         if value is None or isinstance(value, str | Model):
             return Node(value, place)

@@ -1,6 +1,7 @@
 """The one-line ways to write a quantity: 310 K, 310 +- 0.1 K, (310 ± 0.1) K, 310.0(1) K."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from radcal.errors import InputError, quoted
@@ -57,8 +58,17 @@ def parse_amount(text: str) -> Amount:
     return Amount(parse_number(match["number"]), match["unit"] or "")
 
 
+def with_trailing_unit(amounts: Sequence[Amount]) -> list[Amount]:
+    """A unit on the last amount alone serves them all, as in 20:200 MHz. A percent sign does not."""
+    if amounts and amounts[-1].fraction is None and not any(amount.unit for amount in amounts[:-1]):
+        return [amount._replace(unit=amounts[-1].unit) for amount in amounts]
+    return list(amounts)
+
+
 def parse_written(text: str) -> Written:
     tidy = _PLUS_MINUS.sub("±", _tidy(text))
+    if re.search(r"\bk ?= ?\d", tidy):
+        raise InputError('"+-" is always a standard uncertainty. For an expanded one, write {value: …, U: …, k: 2}.')
     if match := _CONCISE.fullmatch(tidy) or _BRACKETED.fullmatch(tidy):
         power = parse_number("1" + (match["power"] or ""))
         value, u = parse_number(match["value"]) * power, parse_number(match["u"]) * power

@@ -47,12 +47,12 @@ class Resolver:
                     stack = Stack([*draft.layers, *case.layers, *draft.overrides], model, self.problems)
                     self.displaced |= stack.displaced
                     setups.append(self._setup(case, stack))
-        idle = tuple(dict.fromkeys(checks.check_names(draft, self.used, self.displaced, self.problems)))
+        remarks = [*checks.check_names(draft, self.used, self.displaced, self.problems), *checks.check_members(draft)]
+        idle = tuple(dict.fromkeys(remarks))
         checks.report_missing(self.missing, draft.model_place, self.problems)
         if len(setups) == count:
             unused = [*self.displaced, *(i.name for model in draft.other_models for i in model.inputs)]
-            budgets = {tuple(setup.declarations) for setup in setups}
-            correlations.check_used(checks.all_layers(draft), sorted(budgets), unused, self.problems)
+            correlations.check_used(checks.all_layers(draft), setups, unused, self.problems)
         return [setup._replace(warnings=idle + setup.warnings) for setup in setups] if idle else setups
 
     def _use(self, stack: Stack, names: Sequence[str]) -> None:
@@ -64,7 +64,8 @@ class Resolver:
             sources = self._links(stack, ", ".join(case.parts) or NO_CASE)
             texts = {name: node.text(f"the equation {name}") for name, node in self.draft.equations.items()}
             unit = self.draft.unit.text("unit") if self.draft.unit else None
-            choices = Choices(stack.options(sources), stack.given(sources), texts, unit)
+            given = stack.given(sources)
+            choices = Choices(stack.options(sources), given, texts, unit, frozenset(given.keys() - stack.inputs.keys()))
             equation = self._build(stack, choices)
         except InputError:
             self._check_alone(stack)
@@ -81,10 +82,12 @@ class Resolver:
 
         places = {name: nodes[-1].place for name, nodes in (stack.inputs | stack.extra_terms).items()}
         quantities, warnings = self._read(case, stack, stated, own, links.inherited(sources, places, self.problems))
-        self._check_restated(sources, stated)
+        self._check_restated(stack, sources, stated)
         pairs: Mapping[tuple[str, str], float] = {}
         with self.problems.at(self.draft.model_place):
             pairs = correlations.gather(stack.layers, [declared.name for declared in equation.inputs], sources)
+        exact = [name for pair in pairs for name in pair if name in quantities and not quantities[name].u]
+        warnings += [f"{name} is exact, so its correlation has no effect." for name in exact]
         return Setup(
             case.parts,
             stack.model,
@@ -100,19 +103,19 @@ class Resolver:
         )
 
     def _links(self, stack: Stack, case: str) -> dict[str, Link]:
-        problems, sources = Problems(), {}
+        problems, sources, failed = Problems(), {}, False
         for name, nodes in stack.inputs.items():
             if links.is_link(node := nodes[-1]):
                 with problems.at(node.place):
                     setups = self.load_source(node.fields(name, links.LINK_KEYS)["from"], stack.folders[name])
                     sources[name] = links.make_link(name, node, setups, case)
-                if name not in sources and not problems.found:
-                    raise InputError([])  # the linked file's own faults are on record
-        problems.raise_if_any()
+                failed |= name not in sources
+        if failed:  # a linked file's own faults are on record already
+            raise InputError(problems.found)
         return sources
 
     def _build(self, stack: Stack, choices: Choices) -> Equation:
-        key = (stack.model.name, tuple(choices.options.items()), tuple(choices.given.items()))
+        key = (stack.model.name, tuple(choices.options.items()), tuple(choices.given.items()), choices.inherited)
         if key not in self._equations:
             try:
                 self._equations[key] = stack.model.build(choices)
@@ -178,12 +181,16 @@ class Resolver:
                 with self.problems.at(nodes[-1].place):
                     self._quantity(nodes, declared._replace(name=name), _default(declared))
 
-    def _check_restated(self, sources: Mapping[str, Link], stated: Sequence[Input]) -> None:
-        """A file's own inputs may repeat a shared one, but only a case or --set may change it."""
+    def _check_restated(self, stack: Stack, sources: Mapping[str, Link], stated: Sequence[Input]) -> None:
+        """The file that has a link may repeat a shared input, but only an override of that file may change it."""
         for link_name, link in sources.items():
+            files = self.draft.layers
+            level = next(
+                (i for i, f in enumerate(files) if (link_name, stack.inputs[link_name][-1]) in f.inputs), len(files)
+            )
             for declared in (i for i in stated if i.name in link.quantities):
                 theirs = link.quantities[declared.name]
-                nodes = [node for layer in self.draft.layers for name, node in layer.inputs if name == declared.name]
+                nodes = [node for layer in files[: level + 1] for name, node in layer.inputs if name == declared.name]
                 if nodes and not theirs.is_default and not links.is_link(nodes[-1]):
                     with self.problems.at(nodes[-1].place):
                         if not self._quantity(nodes, declared, theirs)[0].same_as(theirs):

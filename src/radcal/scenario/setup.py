@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from radcal.errors import Place
+from radcal.errors import InputError, Place
 from radcal.models.interface import Array, Choices, Equation, Input, Model
 from radcal.scenario.quantity import Quantity
 
@@ -118,6 +118,13 @@ class Scenario:
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.setups)} budget(s)>"
+
+
+def setups_of(scenario: Scenario) -> tuple[Setup, ...]:
+    """For the public functions, whose caller may pass a path by mistake."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"a Scenario is needed, not a {type(scenario).__name__}. Pass it through radcal.load first.")
+    return scenario.setups
 
 
 def correlation_matrix(names: Sequence[str], correlations: Correlations) -> Array:

@@ -25,6 +25,9 @@ class Stack:
         self.folders: dict[str, Path] = {}
         self.displaced: set[str] = set()  # taken out by a null, or by an alternative form
         for layer in layers:
+            if "extra_terms" in layer.cleared:
+                self.displaced |= self.extra_terms.keys()
+                self.extra_terms.clear()
             for name, node in layer.extra_terms.items():
                 self._lay(self.extra_terms, name, node, layer)
             for name, node in layer.inputs:
@@ -33,7 +36,7 @@ class Stack:
             raise InputError(f"the scenario is over the limit of {limits.INPUTS} inputs. Combine some of them.")
 
     def _lay(self, section: dict[str, list[Node]], name: str, node: Node, layer: Layer) -> None:
-        if node.value is None and (name in section or layer is not self.layers[0]):
+        if node.value is None and not node.blank and (name in section or layer is not self.layers[0]):
             if section.pop(name, None):
                 self.displaced.add(name)
             return

@@ -9,7 +9,7 @@ from radcal.errors import InputError, Problem, choose, listed
 from radcal.models.interface import Input
 from radcal.scenario.amounts import to_size, to_value
 from radcal.scenario.node import Node
-from radcal.scenario.notation import Amount, parse_amount, parse_written
+from radcal.scenario.notation import Amount, parse_amount, parse_written, with_trailing_unit
 from radcal.scenario.quantity import DISTRIBUTIONS, HALF_WIDTHS, Component, Quantity
 
 SIZE_KEYS = ("u", "half_width", "U")
@@ -96,7 +96,7 @@ def _from_mapping(fields: Fields, declared: Input, previous: Quantity | None) ->
     unit = fields["unit"].text("unit") if "unit" in fields else ""
     value = _amount(fields["value"], "value", unit) if "value" in fields else None
     if forms == ["readings"]:
-        quantity = _type_a([to_value(_amount(n, "a reading", unit), declared) for n in fields["readings"].items()])
+        quantity = _type_a([to_value(amount, declared) for amount in _readings(fields["readings"], unit)])
     elif value:
         quantity = (previous if previous and forms in ([], ["u_factor"]) else Quantity(0.0))._replace(
             value=to_value(value, declared), note=""
@@ -116,12 +116,22 @@ def _from_mapping(fields: Fields, declared: Input, previous: Quantity | None) ->
     elif forms == ["u"] and value is None and quantity.components:
         quantity = quantity.with_u(*to_size(_amount(fields["u"], "u", unit), declared))
     elif forms and forms[0] in SIZE_KEYS:
-        quantity = quantity._replace(components=(_component(fields, declared, value, unit),))
+        earlier = quantity.components[0] if len(quantity.components) == 1 else None
+        quantity = quantity._replace(components=(_component(fields, declared, value, unit, earlier),))
+    elif "distribution" in fields and any(part.distribution in HALF_WIDTHS for part in quantity.components):
+        raise InputError("a new distribution could keep the bounds or keep u. Give half_width or u with it.")
 
     if not quantity.components and not forms and ("dof" in fields or "distribution" in fields):
         raise InputError("it has a distribution or dof, but no uncertainty. Add u or half_width.")
     quantity = quantity._replace(components=tuple(_shaped(part, fields) for part in quantity.components))
     return quantity._replace(note=fields["note"].text("note")) if "note" in fields else quantity
+
+
+def _readings(node: Node, unit: str) -> list[Amount]:
+    amounts = with_trailing_unit([_amount(item, "a reading", unit) for item in node.items()])
+    if len({bool(amount.unit) for amount in amounts}) > 1:
+        raise InputError("some readings have a unit and others none. Write it on each, or once at the end.")
+    return amounts
 
 
 def _type_a(readings: list[float]) -> Quantity:
@@ -141,19 +151,25 @@ def _listed_component(node: Node, declared: Input, value: Amount | None, unit: s
     return _shaped(_component(fields, declared, value, unit), fields)
 
 
-def _component(fields: Fields, declared: Input, value: Amount | None, unit: str) -> Component:
+def _component(
+    fields: Fields, declared: Input, value: Amount | None, unit: str, earlier: Component | None = None
+) -> Component:
+    """An `earlier` component lends its distribution and degrees of freedom."""
     key = next(key for key in SIZE_KEYS if key in fields)
     amount = _amount(fields[key], key, unit)
     size, relative = to_size(amount, declared, value, one_unit=bool(unit) and amount.unit == unit)
     if key == "half_width":
-        shape = _distribution(fields) or "rectangular"
+        bounded = earlier.distribution if earlier and earlier.distribution in HALF_WIDTHS else "rectangular"
+        shape = _distribution(fields) or bounded
         if shape not in HALF_WIDTHS:
             raise InputError(f"a {shape} distribution has no half_width. Give u, or use {listed(HALF_WIDTHS, 'or')}.")
-        return Component(size / HALF_WIDTHS[shape], relative, shape)
+        return Component(size / HALF_WIDTHS[shape], relative, shape, earlier.dof if earlier else math.inf)
     if key == "U":
         if "k" not in fields or (k := fields["k"].number("k")) <= 0:
             raise InputError('U needs its positive coverage factor. Add the certificate\'s, such as "k: 2".')
         size /= k
+    if earlier:
+        return earlier._replace(size=size, relative=relative)
     return Component(size, relative, "lognormal" if amount.in_decibels and declared.decibels else "normal")
 
 

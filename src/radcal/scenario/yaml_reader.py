@@ -59,7 +59,7 @@ class _Builder:
         if event.tag not in _OWN_TAGS:
             raise InputError(f"the tag {quoted(event.tag)} has no meaning in a scenario. Remove it.", place)
         if isinstance(event, yaml.ScalarEvent):
-            node = Node(None if not event.style and event.value in _NULLS else _text(event), place)
+            node = Node(None if not event.style and event.value in _NULLS else _text(event), place, not event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
             node = Node(self.sequence(depth + 1, place), place)
         else:
