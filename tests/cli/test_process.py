@@ -23,6 +23,11 @@ def capped():
     resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 
 
+def interruptible():
+    """A job that a shell started in the background inherits an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def run(*arguments, env=None, **options):
     return subprocess.run(
         [*RADCAL, *map(str, arguments)], capture_output=True, env=PLAIN | (env or {}), check=False, **options
@@ -33,7 +38,9 @@ def on_terminal(*arguments, env=None, interrupt_at=None):
     import pty
 
     ours, theirs = pty.openpty()
-    process = subprocess.Popen([*RADCAL, *map(str, arguments)], stdout=theirs, stderr=theirs, env=PLAIN | (env or {}))
+    process = subprocess.Popen(
+        [*RADCAL, *map(str, arguments)], stdout=theirs, stderr=theirs, env=PLAIN | (env or {}), preexec_fn=interruptible
+    )
     os.close(theirs)
     seen = b""
     with suppress(OSError):  # how Linux reports that the other end has closed

@@ -3,7 +3,7 @@ import math
 import GTC
 import numpy as np
 import pytest
-from support import TWO_LOAD, budget, custom_budget
+from support import TWO_LOAD, budget, custom, custom_budget
 
 import radcal
 
@@ -43,6 +43,12 @@ def test_correlation_makes_the_degrees_of_freedom_undefined():
 def test_an_exact_input_at_a_singular_slope_gives_no_nan():
     assert custom_budget("sqrt(a) + b**n", {"a": 0, "b": "-2 +- 0.001", "n": 2}).u == pytest.approx(0.004)
     assert budget("two-load", {name: text.partition(" +-")[0] for name, text in TWO_LOAD.items()}).u == 0
+
+
+@pytest.mark.parametrize("a", [1e-70, 1e60])
+def test_results_whose_squares_are_beyond_a_float(a):
+    (result,) = radcal.monte_carlo(custom("a * a * a", {"a": f"{a} +- 0.1%"}), 50_000, seed=1)
+    assert (result.linear.u_rel, result.u / a**3) == pytest.approx((0.003, 0.003), rel=0.02)
 
 
 def test_an_uncertain_input_at_a_singular_slope_is_an_error():

@@ -70,7 +70,7 @@ def atmosphere(
     max_pwv: Annotated[str | None, typer.Option(metavar="MM", help="For --build: the wettest sky.")] = None,
     scale_height: Annotated[str, typer.Option(metavar="M", help="For --build: of water vapour.")] = "2000",
 ) -> None:
-    """Opacity, transmission and mean temperature of the sky, from water vapour.
+    """The sky's opacity and mean temperature, from water vapour.
 
     Example: radcal atmosphere --site chajnantor --pwv 1 --frequency 230,345,650 --elevation 45
     """

@@ -56,7 +56,7 @@ def nonlinearity_warning(setup: Setup, linear: Propagation, names: Sequence[str]
     along_second = (both_up - up_down + down_up - both_down) / (4 * _NODE) - slope[second]
     slope = slope + (np.bincount(first, along_first, n) + np.bincount(second, along_second, n)) / 3
     with np.errstate(all="ignore"):
-        u, shift = math.sqrt(slope @ slope + bend @ bend / 2 + twist @ twist), bend.sum() / 2
+        u, shift = math.hypot(*slope.tolist(), *(bend / math.sqrt(2)).tolist(), *twist.tolist()), bend.sum() / 2
         rounding = 1e-13 * n * abs(linear.value)
         wider, shifted = abs(u - linear.u) > _U_TOLERANCE * u + rounding, abs(shift) > _SHIFT_TOLERANCE * u + rounding
         if not (wider or shifted):

@@ -40,7 +40,7 @@ def _warnings(setup: Setup, linear: Propagation, lenient: bool) -> list[str]:
     if math.isfinite(linear.u) and math.isfinite(linear.value):
         return warnings + list(filter(None, [nonlinearity_warning(setup, linear, list(linear.contributions))]))
     if not any(condition.label for condition in linear.broken):
-        steep = [name for name, c in linear.contributions.items() if not np.isfinite(c * c)] or linear.contributions
+        steep = [name for name, c in linear.contributions.items() if not np.isfinite(c)] or linear.contributions
         message = f"{setup.label} has no finite slope in {listed(steep)}, so it has no linear budget."
         if not lenient:
             raise InputError(f"{message} Use --monte-carlo, or check those inputs.", setup.places[""])
@@ -95,7 +95,8 @@ def linear_budget(setup: Setup, *, lenient: bool = False) -> Budget:
         for name in sorted(contributions, key=lambda name: (-abs(contributions[name]), name))
     )
     about = _details(setup, linear, dof)
-    covariance = sum(2 * r * contributions[a] * contributions[b] for (a, b), r in about.correlations.items())
+    parts = {name: ratio(c, u) for name, c in contributions.items()}
+    correlation_share = sum((2 * r * parts[a] * parts[b] for (a, b), r in about.correlations.items()), ratio(0.0, u))
     return Budget(
         setup.case,
         setup.model.name,
@@ -110,7 +111,7 @@ def linear_budget(setup: Setup, *, lenient: bool = False) -> Budget:
         setup.coverage,
         float(sum(map(abs, contributions.values()))),
         terms,
-        ratio(float(covariance), u * u),
+        correlation_share,
         tuple(warnings),
         about,
     )

@@ -1,6 +1,7 @@
 """The GUM's law of propagation of uncertainty (Eq. 13), at one point or at arrays of them."""
 
 from collections.abc import Iterable, Mapping
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -68,17 +69,17 @@ def call(setup: Setup, x: Values, at: Estimates) -> Array:
 
 def combine(contributions: Mapping[str, Array], correlations: Correlations) -> Array:
     """The combined standard uncertainty."""
-    squares = sum((c * c for c in contributions.values()), np.float64(0))
-    pairs = [
-        (r, contributions[a], contributions[b])
-        for (a, b), r in correlations.items()
-        if a in contributions and b in contributions
-    ]
+    squares, scale = sum((c * c for c in contributions.values()), np.float64(0)), 1.0
+    if contributions and not (squares.min() > 1e-280 and squares.max() < 1e280):  # the squares may be out of range
+        scale = np.maximum(reduce(np.maximum, map(np.abs, contributions.values())), 1e-300)
+        contributions = {name: c / scale for name, c in contributions.items()}
+        squares = sum(c * c for c in contributions.values())
+    pairs = [(r, a, b) for (a, b), r in correlations.items() if a in contributions and b in contributions]
     if not pairs:
-        return np.sqrt(squares)
-    variance = squares + sum(2 * r * first * second for r, first, second in pairs)
+        return np.sqrt(squares) * scale
+    variance = squares + sum(2 * r * contributions[a] * contributions[b] for r, a, b in pairs)
     # What is left after a full cancellation is rounding error, of either sign.
-    return np.sqrt(np.where(variance < 1e-15 * squares, 0.0, variance))[()]
+    return np.sqrt(np.where(variance < 1e-15 * squares, 0.0, variance)) * scale
 
 
 def propagate(setup: Setup, point: Point | None = None) -> Propagation:

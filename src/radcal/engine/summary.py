@@ -48,7 +48,8 @@ def summarise(values: Array, coverage: float) -> Summary:
     count, origin = values.size, float(values[0])
     blocks = [values[start : start + BLOCK] for start in range(0, count, BLOCK)]
     mean = origin + float(sum((block - origin).sum() for block in blocks)) / count
-    u = math.sqrt(sum(np.square(block - mean).sum() for block in blocks) / (count - 1))
+    scale = float(np.ptp(blocks[0])) or 1.0  # keeps the squares within the range of a float
+    u = scale * math.sqrt(sum(np.square((block - mean) / scale).sum() for block in blocks) / (count - 1))
     sample = values[:_HISTOGRAM_DRAWS].copy()
 
     # Every interval that covers q draws starts among the lowest count - q and ends among the highest, so only those

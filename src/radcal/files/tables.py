@@ -62,42 +62,48 @@ class DataTable:
 
     def _collect(self, header: list[str], rows: Iterable[Row], delimited: bool) -> None:
         width, empty, inner_empty = len(header), 0, 0
-        remark: Row | None = None  # a line of words, which is harmless only at the end
+        remark: Row | None = None  # a line of words, which is harmless only before or after the data
         for line, cells in rows:
-            if not any(cells):
-                empty += len(cells) > 1 and bool(self.lines)
-                continue
-            if is_comment(cells[0]) or cells == header:
-                continue
-            if not self.lines and not any(map(is_numeric, cells)) and self._take_units(cells):
-                continue
-            if (
-                not any(map(is_numeric, cells))
-                and (" " in cells[0] or not delimited)
-                and not any(c.casefold() in _BLANKS - {""} for c in cells)
-            ):
-                remark = remark or (line, cells)
-                continue
-            if remark and self.lines:
-                raise InputError(
-                    f"{quoted(remark[1][0])} is not a row of data. Start it with #.", Place(self.source, remark[0])
-                )
-            if cells[0].casefold().rstrip(":") in _SUMMARIES:
-                raise InputError(
-                    "this row sums up the others, and is not a sample. Remove it.", Place(self.source, line)
-                )
-            if len(cells) != width and (any(cells[width:]) or not delimited):
-                raise InputError(
-                    f"this row has {len(cells)} cells, but the header has {width}. Write NaN for a missing value; "
-                    "with decimal commas, put ; between the cells.",
-                    Place(self.source, line),
-                )
-            inner_empty, remark = empty, None
+            if remark or len(cells) != width or not cells[0][:1].isdigit() or cells == header:  # not plainly a sample
+                kind = self._kind(cells, header, delimited)
+                empty += kind == "empty" and len(cells) > 1 and bool(self.lines)
+                remark = remark or ((line, cells) if kind == "words" and self.lines else None)
+                if kind != "data":
+                    continue
+                if remark:
+                    message = f"{quoted(remark[1][0])} is not a row of data. Start it with #."
+                    raise InputError(message, Place(self.source, remark[0]))
+                cells = self._fitted(cells, width, delimited, Place(self.source, line))
+            inner_empty = empty
             self.lines.append(line)
-            for column, cell in zip(self.columns, cells + [""] * (width - len(cells)), strict=False):
+            for column, cell in zip(self.columns, cells, strict=True):
                 column.append(cell)
         if inner_empty:
             self.warnings.append(f"{inner_empty} empty row(s) were passed over. To hold a sample's place, write NaN.")
+
+    def _kind(self, cells: list[str], header: list[str], delimited: bool) -> str:
+        if not any(cells):
+            return "empty"
+        if is_comment(cells[0]) or cells == header:
+            return "comment"
+        if any(map(is_numeric, cells)):
+            return "data"
+        if not self.lines and self._take_units(cells):
+            return "units"
+        is_prose = (" " in cells[0] or not delimited) and not any(cell and cell.casefold() in _BLANKS for cell in cells)
+        return "words" if is_prose else "data"
+
+    @staticmethod
+    def _fitted(cells: list[str], width: int, delimited: bool, place: Place) -> list[str]:
+        if cells[0].casefold().rstrip(":") in _SUMMARIES:
+            raise InputError("this row sums up the others, and is not a sample. Remove it.", place)
+        if len(cells) != width and (any(cells[width:]) or not delimited):
+            raise InputError(
+                f"this row has {len(cells)} cells, but the header has {width}. Write NaN for a missing value; "
+                "with decimal commas, put ; between the cells.",
+                place,
+            )
+        return (cells + [""] * width)[:width]
 
     def _take_units(self, cells: Sequence[str]) -> bool:
         """A row of units, or a rule, under the header."""
