@@ -27,7 +27,7 @@ def folder(cli, tmp_path):
     shutil.copytree(CONFIGS, tmp_path / "configs")
 
 
-def run_session(cli, block):
+def run_transcript(cli, block):
     """Each command's shown output must be its real one, with "..." for lines that are left out."""
     for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block.replace("\\\n", ""), re.MULTILINE):
         status = re.search(r"# exits with (\d)", command)
@@ -41,7 +41,7 @@ def test_the_page_runs_and_its_links_lead_somewhere(cli, folder, page):
     namespace = {}
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE):
         if kind == "console":
-            run_session(cli, block)
+            run_transcript(cli, block)
         elif kind == "python":
             exec(block, namespace)
         elif name := re.match(r"# (\w[\w-]*\.(?:yaml|csv))\n", block):

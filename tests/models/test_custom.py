@@ -94,6 +94,7 @@ def test_units_are_converted(expression, inputs, value, unit):
         ("0,5 * x", "decimal point"),
         ("x + w", '"w" is not defined'),
         ("x + 9**9**9", "overflows"),
+        ("x / 0", "undefined"),
         ("exp(1000 * x / x)", "overflows"),
         ("x" + " + x" * 2000, "limit"),
         ("-" * 500 + "x", "deep"),

@@ -42,7 +42,7 @@ class Dual:
 
     def __truediv__(self, other: Array) -> "Dual":
         if type(other) is not Dual:
-            return Dual(self.value / other, {name: d / other for name, d in self.partials.items()})
+            return Dual(self.value / other, _scaled(self.partials, np.divide(1.0, other)))
         inverse, quotient = 1 / other.value, self.value / other.value
         return Dual(quotient, _sum(_scaled(self.partials, inverse), _scaled(other.partials, -quotient * inverse)))
 
