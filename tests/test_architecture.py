@@ -10,7 +10,7 @@ import radcal
 from radcal.models import MODEL_NAMES
 
 PACKAGE = Path(radcal.__file__).parent
-BASE = ("_version", "errors", "limits", "units", "planck")
+BASE = ("_version", "errors", "limits", "units", "planck", "records")
 MAY_IMPORT = {
     "files": (),
     "atmosphere": ("files",),

@@ -87,6 +87,10 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"Choose from {listed(dict.fromkeys(known), 'or')}." if folded else "There is none to choose from."
 
 
+def hyphenated(name: str) -> str:
+    return name.replace("_", "-").replace(" ", "-")
+
+
 def find_name(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` spells, in another letter case if that leaves no doubt."""
     choices = list(known)

@@ -5,7 +5,7 @@ from pathlib import Path
 from radcal import limits
 from radcal.atmosphere.profile import SITES
 from radcal.atmosphere.table import OPAQUE, SkyTable, airmass
-from radcal.errors import InputError, find_name, quoted, suggestion
+from radcal.errors import InputError, find_name, hyphenated, quoted, suggestion
 from radcal.files.reading import read_bytes
 
 __all__ = ["OPAQUE", "SITE_NAMES", "SkyTable", "airmass", "load_table"]
@@ -18,7 +18,7 @@ def load_table(site: str) -> SkyTable:
     """The table of a site that ships with radcal, or the one in a file."""
     from radcal.atmosphere.storage import unpack
 
-    if name := find_name(site.replace("_", "-").replace(" ", "-"), SITE_NAMES):
+    if name := find_name(hyphenated(site), SITE_NAMES):
         if name not in _shipped:
             _shipped[name] = unpack((Path(__file__).parent / "sites" / f"{name}.npz").read_bytes(), name)
         return _shipped[name]

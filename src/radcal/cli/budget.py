@@ -38,7 +38,7 @@ def analyse(
 ) -> Analysis:
     if not (monte_carlo or sobol or samples is not None or seed is not None):
         return Analysis(linear.budget(scenario), [{}] * len(scenario.setups), [])
-    from radcal.engine import simulation
+    from radcal.engine import curvature, simulation
     from radcal.engine.sobol import sobol as sobol_shares
     from radcal.report import simulation_report as report
 
@@ -54,7 +54,7 @@ def analyse(
             simulations = simulation.simulate_all(scenario, samples, seed, digits, progress)
             document += report.monte_carlo_document(simulations)
             for added, result in zip(additions, simulations, strict=True):
-                own = [warning.removesuffix(" Use --monte-carlo.") for warning in added["warnings"]]
+                own = [warning.removesuffix(curvature.ADVICE) for warning in added["warnings"]]
                 added |= {"monte_carlo": report.monte_carlo_json(result), "warnings": [*own, *result.warnings]}
         for setup, budget, added in zip(scenario.setups, budgets, additions, strict=True) if sobol else ():
             shares = sobol_shares(setup, samples, seed, progress)

@@ -49,6 +49,11 @@ def gathered(warnings: Iterable[tuple[str, Sequence[str]]]) -> list[str]:
     ]
 
 
+def channel_warnings(results: Iterable[tuple[Any, Any]]) -> list[str]:
+    """From each channel with its reduction, or with the text of what is wrong with it."""
+    return gathered((f"channel {c.name}", [r] if isinstance(r, str) else r.warnings) for c, r in results)
+
+
 def warn(messages: Sequence[str]) -> None:
     for message in messages[:_MOST_WARNINGS]:
         tell(f"warning: {message}")

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from radcal.cli import options as o
-from radcal.cli.console import gathered, warn
+from radcal.cli.console import channel_warnings, warn
 from radcal.cli.output import Output
 from radcal.cli.reduce_diode import diode
 from radcal.errors import InputError, Place, Problems
@@ -90,7 +90,7 @@ def loads(
             lambda: report.loads_records(results),
         )
     )
-    warn(notes + gathered((f"channel {c.name}", [r] if isinstance(r, str) else r.warnings) for c, r in results))
+    warn(notes + channel_warnings(results))
     output.draw(lambda: _plots().loads_figure(source, results))
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from radcal.cli import options as o
-from radcal.cli.console import gathered, warn
+from radcal.cli.console import channel_warnings, warn
 from radcal.cli.output import Output
 from radcal.errors import InputError, Place, choose, quoted
 from radcal.files.reading import label_of
@@ -149,8 +149,5 @@ def diode(
                 lambda: report.diode_records(scan, results),
             )
         )
-    named = zip(scan.channels, results, strict=True)
-    warn(
-        [*scan.warnings, *gathered((f"channel {c.name}", [r] if isinstance(r, str) else r.warnings) for c, r in named)]
-    )
+    warn([*scan.warnings, *channel_warnings(zip(scan.channels, results, strict=True))])
     output.draw(figure)

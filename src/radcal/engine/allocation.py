@@ -90,8 +90,8 @@ def _joint(excess: Excess, least: Array, costs: Array) -> tuple[Array, bool]:
     from scipy.optimize import minimize
 
     ones = np.ones(least.size)
-    if excess(ones[None])[0] <= 1 or (least == 1).all():
-        return ones, bool(excess(ones[None])[0] <= 1)
+    if (met_already := bool(excess(ones[None])[0] <= 1)) or (least == 1).all():
+        return ones, met_already
     rows = np.maximum(np.geomspace(_SMALLEST, 1, 400)[:, None], least)
     if (met := np.flatnonzero(excess(rows) <= _HEADROOM)).size:
         safe = rows[met[-1]]

@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 from radcal import limits
 from radcal.engine.checking import Verdict
 from radcal.engine.linear import linear_budget
-from radcal.engine.results import Budget, details
+from radcal.engine.results import RESULT_FORMAT, Budget, details
 from radcal.errors import InputError, Place
 from radcal.files.reading import decode, read_bytes
 from radcal.scenario.setup import Scenario
 
-RESULT_FORMAT = 1
 _ROUNDING = 1e-9  # numpy's functions differ in their last digits between processors
 
 

@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from radcal import limits
 from radcal.engine.linear import linear_budget
 from radcal.engine.propagation import explain, propagate
 from radcal.engine.results import ratio
 from radcal.engine.search import Box, maximise
 from radcal.errors import InputError, Place, Problems
 from radcal.models.interface import Array
+from radcal.records import records_of
 from radcal.scenario.setup import Point, Requirement, Scenario, Setup
 
 _ROUNDING = 1e-12
 _SCOUTED_POINTS = 64
-_MOST_SCOUTED = 2_000
 
 
 class Verdict(NamedTuple):
@@ -73,16 +74,16 @@ def _monte_carlo_worst(setup: Setup, requirement: Requirement, suspect: Point) -
         return size if math.isfinite(size) and not result.non_finite else math.inf, point, result.warnings
 
     def scout(points: Point) -> Array:
-        return np.array(
-            [run(dict(zip(points, row, strict=True)), BLOCK)[0] for row in zip(*points.values(), strict=True)]
-        )
+        return np.array([run(point, BLOCK)[0] for point in records_of(points)])
 
     candidates = [suspect]
     if requirement.over:
         box = Box(requirement.over, scout)
         lines = box.lines(_SCOUTED_POINTS)
-        if math.prod(map(len, lines)) > _MOST_SCOUTED:
-            raise InputError(f"by Monte Carlo, an envelope is limited to {_MOST_SCOUTED} combinations. Split it.")
+        if math.prod(map(len, lines)) > limits.SEARCH_POINTS_SIMULATED:
+            raise InputError(
+                f"by Monte Carlo, an envelope is limited to {limits.SEARCH_POINTS_SIMULATED} combinations. Split it."
+            )
         candidates.append({key: np.float64(value) for key, value in box.point(box.best(lines)[1]).items()})
     return max((run(point, requirement.samples) for point in candidates), key=lambda found: found[0])
 

@@ -9,6 +9,7 @@ import numpy as np
 from radcal.engine.propagation import estimates, propagate
 from radcal.engine.sweeping import Plan, Sweep
 from radcal.models.interface import Array
+from radcal.records import grouped
 from radcal.scenario.setup import Axis, Requirement
 
 _MOST_REFINED = 2_000
@@ -119,10 +120,7 @@ def comparable(first: Curve, second: Curve) -> bool:
 
 
 def by_case(curves: Sequence[Curve]) -> dict[str, list[Curve]]:
-    groups: dict[str, list[Curve]] = {}
-    for curve in curves:
-        groups.setdefault(curve.sweep.case, []).append(curve)
-    return groups
+    return grouped(curves, lambda curve: curve.sweep.case)
 
 
 def overtakings(curves: Sequence[Curve]) -> list[Overtaking]:

@@ -18,6 +18,7 @@ from radcal.units import with_unit
 
 _NODE = math.sqrt(3)
 _MOST_PAIRED = 40  # with more terms than this, pairs are left out
+ADVICE = " Use --monte-carlo."
 _U_TOLERANCE = 0.05
 _SHIFT_TOLERANCE = 0.1  # of u
 
@@ -73,4 +74,4 @@ def nonlinearity_warning(setup: Setup, linear: Propagation, names: Sequence[str]
 
 def _warning(names: Sequence[str], effect: str) -> str:
     culprits = listed(names if len(names) < 5 else [*names[:3], f"{len(names) - 3} more"])
-    return f"linear propagation misleads here, as the model is not linear in {culprits}: {effect}. Use --monte-carlo."
+    return f"linear propagation misleads here, as the model is not linear in {culprits}: {effect}.{ADVICE}"

@@ -8,6 +8,9 @@ import numpy as np
 
 from radcal.engine.propagation import contribution
 from radcal.models.interface import Array, Derived
+from radcal.scenario.setup import NO_CASE
+
+RESULT_FORMAT = 1  # of the JSON that radcal writes, and reads back as a baseline
 
 
 def ratio(numerator: Array, denominator: Array) -> Array:
@@ -112,4 +115,4 @@ def details(budget: Budget) -> Details:
 
 def label_of(result: Any) -> str:
     """The model, and the case if the scenario has any."""
-    return str(result.model if result.case == "default" else f"{result.model}, {result.case}")
+    return str(result.model if result.case == NO_CASE else f"{result.model}, {result.case}")

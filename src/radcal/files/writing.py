@@ -31,8 +31,3 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
         raise
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}. Choose another path.", Place(str(path))) from None
-
-
-def write_text(path: Path, text: str) -> None:
-    with whole_file(path) as file:
-        file.write(text.encode(errors="replace"))

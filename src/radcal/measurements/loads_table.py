@@ -10,6 +10,7 @@ from radcal.files.tables import DataTable, read_table
 from radcal.measurements.arguments import each_channel
 from radcal.measurements.loads import POSITIONS, LoadsReduction, reduce_channel
 from radcal.models.interface import Array
+from radcal.records import grouped
 from radcal.scenario.setup import Setup
 
 _POSITION, _CHANNEL, _FREQUENCY = ("position", "state", "target", "look"), ("channel", "chan"), ("frequency", "freq")
@@ -54,12 +55,9 @@ def _row_groups(table: DataTable) -> list[tuple[str, float | None, Array]]:
         labels = table.labels(channel)
     else:
         labels = [""] * len(table.lines) if frequencies is None else [f"{f:.12g} GHz" for f in frequencies]
-    groups: dict[str, list[int]] = {}
-    for row, label in enumerate(labels):
-        groups.setdefault(label, []).append(row)
     return [
         (label, None if frequencies is None else float(frequencies[rows].mean()), np.array(rows))
-        for label, rows in groups.items()
+        for label, rows in grouped(range(len(labels)), labels.__getitem__).items()
     ]
 
 

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from radcal.errors import choose
+from radcal.errors import choose, hyphenated
 from radcal.models.interface import Model
 
 _MODULES = {
@@ -26,6 +26,6 @@ MODEL_NAMES = tuple(_MODULES)
 
 
 def find_model(name: str) -> Model:
-    name = choose(name.strip().replace("_", "-").replace(" ", "-"), MODEL_NAMES, "there is no model")
+    name = choose(hyphenated(name.strip()), MODEL_NAMES, "there is no model")
     models: tuple[Model, ...] = import_module(f"{__name__}.{_MODULES[name]}").MODELS
     return next(model for model in models if model.name == name)

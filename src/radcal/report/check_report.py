@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 from radcal.engine.checking import FileCheck, Verdict
 from radcal.engine.results import label_of
 from radcal.errors import Place
+from radcal.records import grouped
 from radcal.report import numbers
 from radcal.report.budget_data import fields
 from radcal.report.document import Column, Document, Table, Text, one_line, printable
@@ -46,11 +47,8 @@ def sentence(verdict: Verdict) -> str:
 
 def verdict_tables(verdicts: Sequence[Verdict]) -> Document:
     """A table for each requirement."""
-    groups: dict[str, list[Verdict]] = {}
-    for verdict in verdicts:
-        groups.setdefault(verdict.name, []).append(verdict)
     document: Document = []
-    for name, group in groups.items():
+    for name, group in grouped(verdicts, lambda verdict: verdict.name).items():
         sizes = [_sizes(verdict) for verdict in group]
         columns = [
             Column("", ["pass" if v.passed else "FAIL" for v in group], "verdict"),

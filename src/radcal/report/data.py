@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from radcal._version import __version__
+from radcal.engine.results import RESULT_FORMAT
 from radcal.report.document import Records, printable
-
-FORMAT = 1
 
 
 def _plain(value: Any) -> Any:
@@ -34,7 +33,7 @@ def to_json(content: Mapping[str, Any]) -> Iterator[bytes]:
             return {key: set_aside(item) for key, item in value.items()}
         return [set_aside(item) for item in value] if isinstance(value, list | tuple) else _plain(value)
 
-    text = json.dumps(set_aside({"format": FORMAT, "radcal": __version__, **content}), indent=2)
+    text = json.dumps(set_aside({"format": RESULT_FORMAT, "radcal": __version__, **content}), indent=2)
     *pieces, last = re.split(r"NaN(?=,?\n)", text)
     for piece, array in zip(pieces, arrays, strict=True):
         import orjson

@@ -8,6 +8,7 @@ import numpy as np
 from radcal.measurements.diode import DiodeReduction
 from radcal.measurements.diode_scan import Channel, Scan
 from radcal.measurements.series import Measured
+from radcal.records import records_of
 from radcal.report import numbers
 from radcal.report.budget_data import fields
 from radcal.report.data import csv_block, csv_line
@@ -63,8 +64,8 @@ def _sample_columns(scan: Scan, results: Results) -> Iterator[tuple[str, dict[st
 
 def diode_records(scan: Scan, results: Results) -> Iterator[dict[str, Any]]:
     for name, columns in _sample_columns(scan, results):
-        for row in zip(*columns.values(), strict=True):
-            yield {"channel": name} | dict(zip(columns, row, strict=True))
+        for record in records_of(columns):
+            yield {"channel": name} | record
 
 
 def diode_csv(scan: Scan, results: Results) -> Iterator[bytes]:

@@ -1,21 +1,15 @@
 """Several budgets side by side: a row a case and a column a model, as in Memo 434's Table 1."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from radcal.engine.results import Budget, InputValue, details
+from radcal.records import grouped
 from radcal.report import numbers
 from radcal.report.budget_text import defaults_note, options_note
 from radcal.report.document import Column, Document, Table, Text, titled
 from radcal.units import with_unit
 
 _MOST_INPUT_COLUMNS = 14
-
-
-def grouped(budgets: Sequence[Budget], key: Callable[[Budget], str]) -> dict[str, list[Budget]]:
-    groups: dict[str, list[Budget]] = {}
-    for budget in budgets:
-        groups.setdefault(key(budget), []).append(budget)
-    return groups
 
 
 def _uncertainty_cells(stated: Sequence[InputValue | None]) -> tuple[str, list[str]]:
@@ -92,12 +86,8 @@ def matrix_document(name: str, budgets: Sequence[Budget]) -> Document:
     relative = "relative " if all(details(budget).relative for budget in budgets) else ""
     quantities = {budget.quantity for budget in budgets}
     of_what = f" of {quantities.pop()}" if len(quantities) == 1 else ""
-    common = {
-        k: v
-        for b in budgets
-        for k, v in details(b).options.items()
-        if all(details(o).options.get(k, v) == v for o in budgets)
-    }
+    options = grouped((pair for budget in budgets for pair in details(budget).options.items()), lambda pair: pair[0])
+    common = dict(pairs[0] for pairs in options.values() if len(set(pairs)) == 1)
     return [
         Text(f"{name}: {relative}standard uncertainty{of_what}", "heading"),
         Table([Column("Case", list(cases), "text"), *inputs, first._replace(starts_group=True), *results]),

@@ -8,6 +8,7 @@ from radcal.measurements.loads import LoadsReduction
 from radcal.measurements.loads_table import LoadsChannel
 from radcal.measurements.references import ReferencesReduction
 from radcal.measurements.skydip import SkydipReduction
+from radcal.records import records_of
 from radcal.report import numbers
 from radcal.report.budget_data import budget_json, fields, result_records
 from radcal.report.budget_text import budget_document
@@ -23,7 +24,7 @@ _NOISE_FROM = {
 
 
 def _rows(columns: dict[str, Any]) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return list(records_of(columns))
 
 
 def loads_json(results: LoadsResults) -> dict[str, Any]:

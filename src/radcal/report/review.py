@@ -11,11 +11,12 @@ from radcal._version import __version__
 from radcal.engine.checking import Verdict
 from radcal.engine.results import Budget, details, label_of
 from radcal.engine.simulation import MonteCarlo
+from radcal.records import grouped
 from radcal.report import numbers
 from radcal.report.budget_text import budget_document, dominance, headline
 from radcal.report.check_report import sentence, verdict_tables
 from radcal.report.document import Column, Document, Table, Text, printable
-from radcal.report.matrix_text import grouped, matrix_document
+from radcal.report.matrix_text import matrix_document
 from radcal.report.plots.budgets import budget_figure, monte_carlo_figure
 from radcal.report.plots.style import image
 from radcal.report.simulation_report import monte_carlo_document

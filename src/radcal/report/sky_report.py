@@ -3,13 +3,14 @@
 from typing import Any
 
 from radcal.atmosphere.spectrum import Spectrum
+from radcal.records import records_of
 from radcal.report import numbers
 from radcal.report.document import Column, Document, Table, Text, thinned
 
 
 def sky_records(sky: Spectrum) -> list[dict[str, Any]]:
     names = ("frequency", "tau_zenith", "tau", "transmission", "T_m", "opaque")
-    return [dict(zip(names, row, strict=True)) for row in zip(*(getattr(sky, n).tolist() for n in names), strict=True)]
+    return list(records_of({name: getattr(sky, name).tolist() for name in names}))
 
 
 def sky_title(sky: Spectrum) -> str:

@@ -9,6 +9,7 @@ from radcal.engine.blocks import Progress
 from radcal.engine.crossings import Curve, Overtaking
 from radcal.engine.propagation import Propagation
 from radcal.engine.sweeping import Stream
+from radcal.records import records_of
 from radcal.report.budget_data import fields, term_json
 from radcal.report.data import csv_block, csv_line
 from radcal.scenario.setup import Point
@@ -41,8 +42,8 @@ def sweep_records(curves: Sequence[Curve]) -> Iterator[dict[str, Any]]:
         grids = np.meshgrid(*sweep.parameters.values(), indexing="ij")
         columns = dict(zip(map(_parameter_column, sweep.parameters), grids, strict=True)) | fields(sweep, *_RESULT)
         columns |= {f"contribution_{term.input}": term.contribution for term in sweep.terms}
-        for row in zip(*(column.ravel().tolist() for column in columns.values()), strict=True):
-            yield fields(sweep, "case", "model") | dict(zip(columns, row, strict=True))
+        for record in records_of({name: column.ravel().tolist() for name, column in columns.items()}):
+            yield fields(sweep, "case", "model") | record
 
 
 def sweep_csv(streams: Sequence[Stream], progress: Progress) -> Iterator[bytes]:

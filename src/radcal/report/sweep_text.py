@@ -10,7 +10,7 @@ from radcal.errors import listed
 from radcal.models.interface import Array
 from radcal.report import numbers
 from radcal.report.document import Column, Document, Table, Text, thinned, titled
-from radcal.scenario.setup import Axis, Requirement
+from radcal.scenario.setup import NO_CASE, Axis, Requirement
 from radcal.units import with_unit
 
 _MOST_STRETCHES = 4
@@ -147,7 +147,7 @@ def _comparison(curves: Sequence[Curve], thin: bool) -> Document:
         columns.append(Column("Best", best, "text"))
     case = curves[0].sweep.case
     return [
-        Text("The models compared" + f": {case}" * (case != "default"), "heading"),
+        Text("The models compared" + f": {case}" * (case != NO_CASE), "heading"),
         Table(columns, len(curves[0].axes)),
     ]
 

@@ -103,7 +103,7 @@ def default_span(axis: Axis, setups: Iterable[Setup]) -> Axis:
         ends = [min(sizes) / 10, min(max(sizes) * 10, declared.range.high if declared.kind == "error" else math.inf)]
         return axis._replace(aspect="u_rel" if relative else "u", values=np.array(ends), log=True)
     values = [quantity.value for quantity in quantities]
-    reach = max(3 * max(quantity.u for quantity in quantities), 0) or 1.0
+    reach = 3 * max(quantity.u for quantity in quantities) or 1.0
     candidates = declared.span or [end for v in values for end in ((v / 2, v * 2) if v else (-reach, reach))]
     low, high = min(*candidates, *values), max(*candidates, *values)
     allowed = declared.range

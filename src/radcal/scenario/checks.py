@@ -82,7 +82,7 @@ def _unknown(draft: Draft, name: str, known: Iterable[str]) -> str:
         return f"{subject}. For a relative uncertainty, write {name.removesuffix('_rel')} with a percentage."
     if draft.models[0].open_inputs:
         subject = f"no equation uses the input {quoted(name)}"
-    return f"{subject}. {suggestion(name, dict.fromkeys(known))}"
+    return f"{subject}. {suggestion(name, known)}"
 
 
 def report_missing(missing: Mapping[str, tuple[Input, str]], place: Place, problems: Problems) -> None:

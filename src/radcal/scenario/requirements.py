@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from radcal import limits
-from radcal.errors import InputError, Problems, choose, find_name
+from radcal.errors import InputError, Problems, choose, find_name, hyphenated
 from radcal.models.interface import Equation, Input
 from radcal.scenario import axes
 from radcal.scenario.amounts import to_size
@@ -84,7 +84,7 @@ def _read(node: Node, number: int, setups: Sequence[Setup], problems: Problems) 
     k = fields["k"].number("k") if "k" in fields else 1.0
     if k <= 0:
         raise fields["k"].error(f"k is {k:g}, but must be above 0.")
-    method = fields["method"].text("method").replace("_", "-").replace(" ", "-") if "method" in fields else "linear"
+    method = hyphenated(fields["method"].text("method")) if "method" in fields else "linear"
     monte_carlo = choose(method, METHODS, "there is no method") == "monte-carlo"
     if monte_carlo and "term" in fields:
         raise InputError("Monte Carlo gives no single term. Remove term, or the method.")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from radcal import limits
-from radcal.errors import InputError, Problems, choose, find_name, quoted
+from radcal.errors import InputError, Problems, choose, find_name, hyphenated, quoted
 from radcal.models.interface import NON_NEGATIVE, Equation, Input, Model
 from radcal.scenario.layers import Layer
 from radcal.scenario.links import is_link
@@ -62,7 +62,7 @@ class Stack:
                     if option.path and Path(text).suffix:
                         choice = os.path.abspath(layer.folder / text)
                     else:
-                        spelled = find_name(text.replace("_", "-").replace(" ", "-"), option.choices) or text
+                        spelled = find_name(hyphenated(text), option.choices) or text
                         choice = choose(spelled, option.choices, f"{option.name} cannot be", node.place)
             if choice is not None:
                 chosen[option.name] = choice

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from radcal.engine.results import Budget, details, label_of
 from radcal.engine.simulation import MonteCarlo
+from radcal.records import grouped
 from radcal.report import numbers
-from radcal.report.matrix_text import grouped
 from radcal.report.plots.style import COLOURS, HATCHES, Axes, axis_label, legend, literal, panels
 
 _MOST_TERMS = 14

@@ -1,0 +1,20 @@
+"""Two ways to rearrange results, shared by the engine and the reports."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, TypeVar
+
+K = TypeVar("K")
+T = TypeVar("T")
+
+
+def grouped(items: Iterable[T], key: Callable[[T], str]) -> dict[str, list[T]]:
+    """The groups come in the order of their first items."""
+    groups: dict[str, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def records_of(columns: Mapping[K, Iterable[Any]]) -> Iterator[dict[K, Any]]:
+    """A record for each row of columns of one length."""
+    return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
