@@ -111,3 +111,11 @@ def test_each_band_is_swept_over_its_own_envelope(cli):
     ).json["results"]
     edges = [(result["parameters"]["frequency"][0], result["parameters"]["frequency"][-1]) for result in results]
     assert edges[::3] == [(35, 50), (125, 163), (275, 373), (787, 950)]
+
+
+def test_a_sweep_and_a_check_agree_at_the_limit(cli, write):
+    inputs, requirement = {"x": "1 +- 0.1", "y": 1}, {"max": 0.3, "k": 3}  # 3 * 0.1 rounds to just over 0.3
+    path = write({"model": "custom", "equations": {"z": "x + y"}, "inputs": inputs, "requirements": [requirement]})
+    cli("check", path)
+    (result,) = cli("sweep", path, "--param", "y=1,2", "--format", "json").json["results"]
+    assert result["requirements"][0]["met"] == [True, True]

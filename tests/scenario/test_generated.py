@@ -47,3 +47,8 @@ def test_the_resolved_scenario_gives_the_same_budgets(write, tmp_path, path):
     original = radcal.load(path, overrides={"tau.u": "3%"} if "ladder" in path.stem else {})
     names, numbers = summary(radcal.load(write(to_yaml(original, tmp_path))))
     assert (names, numbers) == (summary(original)[0], pytest.approx(summary(original)[1], rel=1e-12))
+
+
+def test_the_schema_lets_a_child_restate_part_of_a_requirement():
+    assert VALIDATOR.is_valid({"extends": "base.yaml", "requirements": [{"name": "x", "k": 2, "over": None}]})
+    assert not VALIDATOR.is_valid({"extends": "base.yaml", "requirements": [{"k": 2}]})

@@ -14,11 +14,11 @@ from radcal.files.reading import label_of
 from radcal.measurements import gbt
 from radcal.measurements.arguments import each_channel, stated
 from radcal.measurements.band_average import DiodeSource, read_spectrum
-from radcal.measurements.diode import PHASE_TIME, Method, reduce_channel
+from radcal.measurements.diode import PHASE_TIME, Method, earlier_gain, reduce_channel
 from radcal.measurements.diode_table import Timing, read_counts
 from radcal.models.common import BANDWIDTH, FREQUENCY
 from radcal.models.interface import NON_NEGATIVE, Input
-from radcal.models.noise_diode import GAIN, T_CAL, T_CAL_REFERENCE
+from radcal.models.noise_diode import T_CAL, T_CAL_REFERENCE
 from radcal.report import diode_report as report
 from radcal.report.document import Views
 from radcal.scenario.amounts import exact_value, to_size
@@ -112,7 +112,7 @@ def diode(
     """
     output, name, notes = Output(kind, out, plot, [data, T_cal_table, passband]), label_of(data), list[str]()
     source = _diode_source((T_cal, T_cal_reference), u_T_cal, T_cal_table, passband, reference_offset, notes)
-    earlier = stated(gain, GAIN, notes) if gain else None
+    earlier = earlier_gain(gain, normalize, notes) if gain else None
     method = Method(
         earlier, normalize, estimator, weights, shared_gain, scale_noise, _ranges(baseline), baseline_order
     ).checked()
@@ -126,6 +126,8 @@ def diode(
         raise InputError("a GBT scan holds its own frequency, bandwidth and timing. Drop those options.", Place(name))
     else:
         scan = gbt.read_scan(data, source)
+    if (T_cal_reference or reference_offset) and all(len(channel.sides) < 2 for channel in scan.channels):
+        raise InputError("the data have no reference side. Drop --t-cal-reference and --reference-offset.", Place(name))
     if channels:
         wanted = {choose(channel, [c.name for c in scan.channels], "there is no channel") for channel in channels}
         scan = scan._replace(channels=[channel for channel in scan.channels if channel.name in wanted])

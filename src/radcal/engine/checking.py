@@ -15,7 +15,6 @@ from radcal.models.interface import Array
 from radcal.records import records_of
 from radcal.scenario.setup import Point, Requirement, Scenario, Setup
 
-_ROUNDING = 1e-12
 _SCOUTED_POINTS = 64
 
 
@@ -115,7 +114,7 @@ def judge(setup: Setup, requirement: Requirement) -> Verdict:
         requirement.name,
         setup.case,
         setup.model.name,
-        worst <= limit * (1 + _ROUNDING),
+        requirement.limit.admits(worst),
         limit,
         worst,
         relative,

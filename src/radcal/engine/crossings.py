@@ -57,17 +57,17 @@ def _changes(axis: Axis, state: Array, state_at: Callable[[Array], Array], among
 
 
 def _compliance(sweep: Sweep, requirement: Requirement) -> Compliance:
-    (setup, axes), (limit, relative), term = sweep._plan, requirement.limit, requirement.term
+    (setup, axes), limit, term = sweep._plan, requirement.limit, requirement.term
     sizes = {each.input: each for each in sweep.terms}
     size = sweep.u if term is None else np.abs(sizes[term].contribution) if term in sizes else 0 * sweep.u
     with np.errstate(all="ignore"):
-        measure = requirement.k * (size / np.abs(sweep.value) if relative else size)
-    met = measure <= limit
+        measure = requirement.k * (size / np.abs(sweep.value) if limit.relative else size)
+    met = limit.admits(measure)
     if len(axes) > 1:
         return Compliance(requirement, measure, met, (), ())
 
     def met_at(values: Array) -> Array:
-        return requirement.k * propagate(setup, {axes[0].key: values}).measure(relative, term) <= limit
+        return limit.admits(requirement.k * propagate(setup, {axes[0].key: values}).measure(limit.relative, term))
 
     crossings = _changes(axes[0], met, met_at)[1].tolist()
     ends = [*axes[0].values[:1][met[:1]], *crossings, *axes[0].values[-1:][met[-1:]]]

@@ -203,7 +203,10 @@ class DataTable:
     def counts(self, indices: Sequence[int]) -> list[Any]:
         """Columns of detector output, in the unit of the first that names one."""
         named = [self.headers[i].unit for i in indices if self.headers[i].unit]
-        common = units.symbol_of(named[0]) if len({unit.casefold() for unit in named}) > 1 else None
+        common = None
+        # Letter case matters only where it tells milli from mega.
+        if len({(unit.startswith("M"), unit.casefold()) for unit in named}) > 1:
+            common = units.symbol_of(named[0]) or named[0]
         return [self.numbers(i, common) for i in indices]
 
     def labels(self, index: int) -> list[str]:

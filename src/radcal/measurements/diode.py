@@ -49,6 +49,20 @@ class Method(NamedTuple):
         )
 
 
+def gain_unit(normalize: bool) -> str:
+    return "K/(count/s)" if normalize else "K/count"
+
+
+def earlier_gain(gain: Stated, normalize: bool, warnings: list[str]) -> Quantity:
+    """A gain per count, applied to counts per second, would be wrong by the length of a phase."""
+    try:
+        return stated(gain, GAIN._replace(unit=gain_unit(normalize)), warnings)
+    except InputError as error:
+        if gain_unit(not normalize) not in str(error):
+            raise
+        raise InputError("a gain in K/count needs --no-normalize, and one in K/(count/s) goes without it.") from None
+
+
 @dataclass(frozen=True, eq=False)
 class DiodeReduction:
     """One channel. With switched power, this is the signal side, and `reference` is the other."""
@@ -170,7 +184,7 @@ class _Reduction:
             T_cal.value if T_cal and self.on else np.nan,
             T_cal.u or np.nan if T_cal and self.on else np.nan,
             self.series.measured(gain),
-            "K/(count/s)" if normalize else "K/count",
+            gain_unit(normalize),
             float((self.sides[i].off.time if normalize else 1) / gain.value),
             T_sys,
             self.in_place(T_A),
@@ -261,6 +275,8 @@ def reduce_diode(
     times = phase_time if isinstance(phase_time, list | tuple) else (phase_time, phase_time)
     if len(times) != 2 or (reference is not None and (reference[0] is None) != (on is None)):
         raise InputError("phase_time needs one value or two, and the reference needs the same phases as the signal.")
+    if T_cal_reference is not None and reference is None:
+        raise InputError("there is no reference side for T_cal_reference. Give its counts, or drop that.")
     on_time, off_time = (stated(time, PHASE_TIME, warnings).value for time in times)
 
     def side(on: Any, off: Any, T_cal: Stated | None, declared: Input) -> Side:
@@ -273,7 +289,7 @@ def reduce_diode(
         [side(*reference, T_cal_reference, T_CAL_REFERENCE)] if reference is not None else []
     )
     same_length({f"array {i}": p.counts for i, p in enumerate((p for s in sides for p in s.phases[::-1]), 1)})
-    earlier = None if gain is None else stated(gain, GAIN, warnings)
+    earlier = None if gain is None else earlier_gain(gain, normalize, warnings)
     method = Method(earlier, normalize, estimator, weights, shared_gain, scale_noise, baseline, baseline_order)
     channel = Channel("", tuple(sides), stated(bandwidth, BANDWIDTH, warnings).value)
     return reduce_channel(channel._replace(warnings=tuple(warnings)), method.checked())

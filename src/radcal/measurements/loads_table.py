@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radcal.errors import InputError, choose
+from radcal.errors import InputError, choose, listed, quoted
 from radcal.files.tables import DataTable, read_table
 from radcal.measurements.arguments import each_channel
 from radcal.measurements.loads import POSITIONS, LoadsReduction, reduce_channel
@@ -78,7 +78,7 @@ def _until_last_sample(values: Array) -> Array:
     return values[: present[-1] + 1] if present.size else values
 
 
-def _channels(table: DataTable) -> list[LoadsChannel]:
+def _channels(table: DataTable, notes: list[str]) -> list[LoadsChannel]:
     groups, index = _row_groups(table), table.find(_POSITION)
     if index is None:
         columns = {header.name: table.require([header.name]) for header in table.headers if header.name in POSITIONS}
@@ -92,11 +92,16 @@ def _channels(table: DataTable) -> list[LoadsChannel]:
             for label, frequency, rows in groups
         ]
     positions = _positions(table, index)
-    data = [i for i, header in enumerate(table.headers) if header.name in _COUNTS]
-    data = data or [i for i, h in enumerate(table.headers) if h.name not in _POSITION + _CHANNEL + _FREQUENCY + _OTHERS]
+    spare = [i for i, h in enumerate(table.headers) if h.name not in _POSITION + _CHANNEL + _FREQUENCY + _OTHERS]
+    data = [i for i in spare if table.headers[i].name in _COUNTS] or spare
     data = [i for i in data if table.has_numbers(i) or not any(table.columns[i])]
     if not data:
         raise InputError(f"there is no column of counts. The table needs {_EXPECTED}.", table.place)
+    if unread := [quoted(table.headers[i].text) for i in spare if i not in data and table.has_numbers(i)]:
+        notes.append(
+            f"the numbers under {listed(unread)} are not read. If they are channels, rename "
+            f"{quoted(table.headers[data[0]].text)} after its channel too."
+        )
     channels = []
     for i in data:
         values = table.numbers(i)
@@ -111,8 +116,9 @@ def reduce_table(
     path: Path, setup: Setup, noise: tuple[float, float] | None
 ) -> tuple[list[LoadsChannel], list[LoadsReduction | str], list[str]]:
     table = read_table(path, _known, _EXPECTED)
-    channels = _channels(table)
+    notes = list(table.warnings)
+    channels = _channels(table, notes)
     results = each_channel(
         channels, lambda channel: reduce_channel(setup, channel.counts, noise, channel.frequency), table.source
     )
-    return channels, results, table.warnings
+    return channels, results, notes

@@ -153,6 +153,8 @@ def reduce_references(
     u_T, used = _per_look(0 if u_temperature is None else u_temperature, "u_temperature", v.size), np.isfinite(v + T)
     given = None
     if figures := radiometer_figures(bandwidth, integration_time):
+        if u_voltage is not None or u_scene is not None:
+            raise InputError("the noise is given twice, as u_voltage or u_scene and by the bandwidth. Keep one.")
         given = radiometric_noise(abs(v[used]), *figures), radiometric_noise(abs(scene), *figures)
     elif u_voltage is not None:
         u_v = _per_look(u_voltage, "u_voltage", v.size)[used]

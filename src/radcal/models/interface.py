@@ -65,7 +65,7 @@ class Input(NamedTuple):
     default: float | None = None
     when: str = ""  # when it applies, if not always
     usual: tuple[float, float] | None = None  # a value outside gets a warning
-    span: tuple[float, float] | None = None  # the range of a sweep or search that names none
+    span: tuple[float, float] | None = None  # the range of a sweep that names none
     noun: str = "it"  # as in "an atmosphere is 150 to 330 K"
     group: str = ""  # the inputs of a group are alternatives
     family: bool = False  # any number of named members, as in references.cold

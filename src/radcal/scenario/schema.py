@@ -49,7 +49,9 @@ def _requirement() -> Schema:
         ("max", "k", "samples", "seed"), _AMOUNT
     )
     properties |= dict.fromkeys(("model", "case"), _one_or_more(_TEXT))
-    return _closed(properties | {"over": _each(extent), "method": {"enum": list(METHODS)}}, "max")
+    properties |= {"over": _each(extent), "method": {"enum": list(METHODS)}}
+    removable = {key: {"anyOf": [value, {"type": "null"}]} for key, value in properties.items()}
+    return _closed(removable | {"max": _AMOUNT}) | {"anyOf": [{"required": ["max"]}, {"required": ["name"]}]}
 
 
 def _input(declared: Input) -> Schema:
@@ -113,6 +115,8 @@ def scenario_schema() -> Schema:
         **_closed(properties),
         "patternProperties": {r"^(x-|\$schema$)": {}},
         "anyOf": [{"required": ["model"]}, {"required": ["extends"]}],
+        "if": {"required": ["extends"]},  # only then can a requirement inherit its limit
+        "else": {"properties": {"requirements": {"items": {"required": ["max"]}}}},
         "allOf": [_for_model(model) for model in declared],
         "$defs": {"quantity": _quantity(), "inputs": _each(_QUANTITY) | {"properties": inputs}},
     }

@@ -45,6 +45,10 @@ class Limit(NamedTuple):
     size: float
     relative: bool
 
+    def admits(self, measure: Array) -> Array:
+        """A measure that is at the limit meets it, however it was rounded."""
+        return measure <= self.size * (1 + 1e-12)
+
 
 class Requirement(NamedTuple):
     name: str
